@@ -1,0 +1,84 @@
+"""Fitting without a graph."""
+
+from typing import Any
+
+from ..fitting.from_graph import refuse_options
+from ..fitting.from_sequences import fit_named_sequences
+from ..fitting.options import checked_options
+from ..models.catalogue import CONDITIONAL, spec_named
+from ..models.null_model import NullModel
+from ..runtime.seeds import Seed
+
+
+def fit_sequences(
+    model: str,
+    *,
+    edges: float | None = None,
+    density: float | None = None,
+    discrete: bool | None = None,
+    binary: Any = None,
+    method: str = "auto",
+    initial_guess: str | NullModel = "auto",
+    tol: float = 1e-10,
+    max_iter: int | None = None,
+    seed: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **sequences: Any,
+) -> NullModel:
+    """Fit a model to degrees and strengths, or reconstruct a network from strengths alone.
+
+    Parameters
+    ----------
+    model : str
+        A model's name.
+    edges, density : float, optional
+        The number of edges, or their share of all pairs, in place of degrees. Links then follow
+        the dcGM: ``"dcgm"`` stops there, ``"crem"`` adds weights to them, and ``"uecm"``,
+        ``"decm"`` and ``"biecm"`` are fitted to the degrees that the dcGM expects.
+    discrete : bool, optional
+        By default weights are discrete when every strength is a whole number, unless the dcGM
+        expects a degree above a strength. A CReM's are continuous by default.
+    binary : NullModel or matrix, optional
+        A CReM's link probabilities, in place of degrees.
+    **sequences : array, mapping or Series
+        The model's constraints by name: ``degree`` and ``strength``; the same with ``out_`` and
+        ``in_``, or ``row_`` and ``column_``; or ``out_only_degree``, ``in_only_degree`` and
+        ``mutual_degree``. Values may be fractional. Arrays label their nodes from 0, and columns
+        after rows.
+
+    Returns
+    -------
+    NullModel
+        Its samples are networkx graphs unless ``output=`` says otherwise.
+
+    Other Parameters
+    ----------------
+    method, initial_guess, tol, max_iter, seed, n_jobs, progress
+        As in `fit`.
+
+    Raises
+    ------
+    InvalidInputError
+        If no ensemble has these sequences as its means. The message names the broken condition.
+
+    Examples
+    --------
+    >>> import nx_maxent as nxm
+    >>> model = nxm.fit_sequences("ubcm", degree={"a": 1.5, "b": 1, "c": 1})
+    >>> round(model.probability("a", "b"), 6)
+    0.75
+    >>> banks = nxm.fit_sequences(
+    ...     "crem", out_strength=[5, 3, 2, 2], in_strength=[4, 4, 3, 1], density=0.5
+    ... )
+    >>> banks.expected_weight_matrix().sum(axis=1).round(6)
+    array([5., 3., 2., 2.])
+    """
+    spec = spec_named(model)
+    assert spec is not None
+    refuse_options(spec.name, spec.options, {"discrete": discrete, "binary": binary})
+    options = checked_options(method, initial_guess, tol, max_iter, seed, n_jobs, progress)
+    size = {k: v for k, v in (("edges", edges), ("density", density)) if v is not None}
+    if discrete is None and spec.route == CONDITIONAL:
+        discrete = False
+    return fit_named_sequences(spec, sequences, options, size, discrete, binary)

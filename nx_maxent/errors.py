@@ -1,0 +1,51 @@
+"""The errors and the warning that the package raises."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .models.null_model import NullModel
+
+__all__ = ["ConvergenceError", "InputWarning", "InvalidInputError", "MaxEntError"]
+
+
+class MaxEntError(Exception):
+    """The base of every error that nx_maxent raises."""
+
+
+class InvalidInputError(MaxEntError, ValueError):
+    """A graph, sequence or option is wrong, or a request is too large to fit in memory."""
+
+
+class ConvergenceError(MaxEntError):
+    """A fit missed its tolerance.
+
+    Attributes
+    ----------
+    model : NullModel
+        The best iterate. Its ``report.converged`` is False.
+    """
+
+    def __init__(self, message: str, model: NullModel) -> None:
+        super().__init__(message)
+        self.model = model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.model)
+
+
+class InputWarning(UserWarning):
+    """Part of the input was left out, merged or filled in."""
+
+
+def warn_input(message: str) -> None:
+    """Issue an `InputWarning` that points at the user's own line."""
+    package = os.path.dirname(__file__) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

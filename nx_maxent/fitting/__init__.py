@@ -1,0 +1,1 @@
+"""From constraints on nodes to a fitted model."""

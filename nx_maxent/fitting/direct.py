@@ -1,0 +1,88 @@
+"""Models that are fitted straight to their nodes' constraints."""
+
+from time import perf_counter
+
+import numpy as np
+
+from ..graphs.network import NodeSet
+from ..kernels.laws import Law
+from ..models.catalogue import ModelSpec
+from ..models.constraints import by_name
+from ..models.ensemble import Ensemble
+from ..models.links import DyadLinks, FittedLinks
+from ..models.null_model import NullModel
+from ..models.report import FitReport
+from ..models.solution import Score
+from ..sums.compressed import best_sums
+from ..sums.coordinates import coordinates
+from ..sums.sites import NEVER
+from .forced_links import dyad_levels, link_levels
+from .forced_weights import weight_levels
+from .guesses import chung_lu, link_guess, weight_guess
+from .options import Options
+from .reduction import Grouping, Reduction, reduce_nodes
+from .run import accepted, first_point, report_on, run_solver
+
+
+def fit_direct(
+    spec: ModelSpec,
+    law: Law,
+    nodes: NodeSet,
+    totals: np.ndarray,
+    options: Options,
+    earlier: FitReport | None = None,
+) -> NullModel:
+    """Fit `law` to `totals`; `earlier` reports on a fit that supplied some of them."""
+    started, excess = perf_counter(), bool(law.discrete and law.link_channels)
+    # With s - k in place of s, a node whose weights are all 1 has one multiplier at infinity.
+    loads = np.array([totals[0], np.maximum(totals[1] - totals[0], 0.0)]) if excess else totals
+    with np.errstate(all="ignore"):
+        reduction = reduce_nodes(nodes, loads)
+        grouping = reduction.grouped(_levels(law, reduction))
+        sums = best_sums(law, grouping.sites, _guess(law, grouping), options.threads, options.tol)
+        run = run_solver(first_point(sums, grouping, grouping.values, options), grouping, options)
+    solution, means = run.solution, run.solution.expected()
+    if excess:
+        means[1] += means[0]
+    observed, expected = (by_name(spec.quantities, nodes.layout, t) for t in (totals, means))
+    links = (DyadLinks if law.mirror else FittedLinks)(solution)
+    model = NullModel(
+        spec.name,
+        report_on(run, observed, expected, options, started, earlier),
+        nodes,
+        Ensemble(links, None if law.weight is None else solution),
+        solution,
+        observed,
+        expected,
+        (Score(0.0, solution, loads),),
+        totals.size,
+    )
+    return accepted(model, run, options)
+
+
+def _levels(law: Law, sites: Reduction) -> list[np.ndarray]:
+    if law.mirror:
+        return dyad_levels(sites)
+    load = sites.values[-1]
+    alive = np.where(load > 0, 0, NEVER)
+    links = link_levels(sites, sites.values[0]) if law.link_channels else alive + 1
+    if law.weight is None or not law.link_channels:
+        return [links, alive]
+    weights = weight_levels(sites, links, load, bool(law.discrete))
+    return [links, weights if law.discrete else alive]  # a continuous weight is never exactly 0
+
+
+def _guess(law: Law, grouping: Grouping) -> np.ndarray:
+    sites, values = grouping.sites, grouping.values
+    if law.mirror:
+        return np.array([chung_lu(sites, row) for row in values])
+    if not law.link_channels:
+        active = sites.multiplicity * (values[0] > 0)
+        partners = np.where(sites.side > 0, *(active[sites.side == s].sum() for s in (-1, 1)))
+        return coordinates(law, np.ones(len(sites)), weight_guess(law, partners, values[0]))
+    x = link_guess(sites, values[0])
+    if law.weight is None:
+        return x[None]
+    b = weight_guess(law, *values)
+    gap = np.where(values[1] > 0, -np.expm1(-2 * b) if law.discrete else 2 * b, 1.0)
+    return coordinates(law, x * np.sqrt(gap), b)

@@ -1,0 +1,116 @@
+"""The links that degrees force or forbid, found from the degrees alone.
+
+With out-degrees r and in-degrees c, every set S of sources obeys Fulkerson's inequality
+
+    sum of r over S  <=  sum over targets j of min(c_j, size of S without j).
+
+Undirected (Erdos-Gallai) and bipartite (Gale-Ryser) degrees are special cases. Where equality holds
+the set is tight: S must link to every target that can take all of it, and no other source can
+link to a target that S fills. Each tight set is a direction in which multipliers go to infinity,
+and a site's level is the sum of these directions. A pair is certain, free or impossible as its
+two levels sum to more than, exactly or less than zero.
+"""
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..graphs.network import BIPARTITE, DIRECTED, UNDIRECTED
+from ..sums.sites import NEVER
+from .reduction import Reduction
+
+_CONDITIONS = {UNDIRECTED: "Erdos-Gallai", DIRECTED: "Fulkerson", BIPARTITE: "Gale-Ryser"}
+LEEWAY = 1e-10
+"""The relative amount by which an inequality may fail, as it does in another fit's means."""
+
+
+def tight(slack: np.ndarray, scale: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Which inequalities are equalities, given that they are sums of `values` of size `scale`.
+
+    Where rounding could hide one of the values, none is trusted: forcing a pair wrongly would
+    starve a node, while missing one only costs the solver some steps.
+    """
+    exact = scale.max() < 2**53 and not (values % 1).any()
+    noise = 0.0 if exact else 1e-14 * scale
+    return (slack <= noise) & (np.maximum(noise, -slack) < 1e-3 * values.min())
+
+
+def link_levels(sites: Reduction, degree: np.ndarray) -> np.ndarray:
+    """Each site's level, under the degrees of the sites."""
+    sources, targets = _directed_levels(sites, degree, sites.side, sites.own)
+    return np.where(degree > 0, sources + targets, NEVER)
+
+
+def dyad_levels(sites: Reduction) -> list[np.ndarray]:
+    """The levels of out-only, in-only and mutual links.
+
+    They come from five simpler graphs within a directed one, each of which must exist.
+    """
+    out, into, mutual = sites.values
+    both = sites._replace(multiplicity=np.tile(sites.multiplicity, 2))
+    side, own = np.repeat([1, -1], len(out)), np.roll(np.arange(2 * len(out)), len(out))
+    single, any_out = (
+        np.add(*_directed_levels(both, np.concatenate(ends), side, own)).reshape(2, -1)
+        for ends in ((out, into), (out + mutual, into + mutual))
+    )
+    returned, unreturned, linked = (
+        np.add(*_directed_levels(sites, degree, sites.side, sites.own))
+        for degree in (mutual, out + into, out + into + mutual)
+    )
+    levels = *(single + any_out + unreturned + linked), returned + any_out.sum(axis=0) + linked
+    return [np.where(degree > 0, level, NEVER) for degree, level in zip(sites.values, levels)]
+
+
+def _directed_levels(
+    sites: Reduction, degree: np.ndarray, side: np.ndarray, own: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each site's level as a source and as a target."""
+    as_source, as_target = np.zeros((2, len(degree)), np.int64)
+    alive = degree > 0
+    sources, targets = (alive & (side >= 0)).nonzero()[0], (alive & (side <= 0)).nonzero()[0]
+    if not len(sources):
+        return as_source, as_target
+    supply, demand = degree[sources], degree[targets]
+    own_demand = np.where(own[sources] >= 0, degree[own[sources]], 0.0)
+    # Only prefixes of these orders can be tight. With whole degrees the two are the same.
+    fractional = (degree % 1).any()
+    for rounded in (np.floor(supply), np.ceil(supply))[: 1 + fractional]:
+        order = np.lexsort((-supply - own_demand, -rounded))
+        counts = sites.multiplicity[sources[order]]
+        sizes, needed = counts.cumsum(), (counts * supply[order]).cumsum()
+        room = _room(demand, sites.multiplicity[targets], sizes)
+        slack = room - _own_share(own_demand[order], counts, sizes) - needed
+        if (slack < -LEEWAY * needed).any():
+            worst = int((slack < -LEEWAY * needed).argmax())
+            raise InvalidInputError(
+                f"No graphs have these degrees on average: the {sizes[worst]:,.0f} node(s) of "
+                f"largest degree, among them {sites.describe(sources[order[0]])}, need "
+                f"{needed[worst]:.12g} links, but the other degrees allow them only "
+                f"{needed[worst] + slack[worst]:.12g} (the {_CONDITIONS[sites.nodes.layout]} "
+                "condition). Lower the largest degrees or raise the others."
+            )
+        cuts = tight(slack, needed, degree[alive]).nonzero()[0]
+        joins = np.full(len(degree) + 1, len(cuts))  # the first tight set that holds each source
+        joins[sources[order]] = cuts.searchsorted(np.arange(len(order)))
+        as_source += 2 * (len(cuts) - joins[:-1])
+        joined, cut_sizes = joins[own[targets]], sizes[cuts]
+        for strictness in ("left", "right"):  # count the sets that fill, or overfill, each target
+            without = joined - np.minimum(cut_sizes.searchsorted(demand, strictness), joined)
+            within = len(cuts) - np.maximum(cut_sizes.searchsorted(demand + 1, strictness), joined)
+            as_target[targets] -= without + within
+    return as_source, as_target
+
+
+def _room(demand: np.ndarray, counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The sum of min(demand, size) over the targets, for each size."""
+    first_smaller, length = sizes.searchsorted(demand), len(sizes) + 1
+    below = np.bincount(first_smaller, counts * demand, length).cumsum()[:-1]
+    return below + sizes * (counts.sum() - np.bincount(first_smaller, counts, length).cumsum()[:-1])
+
+
+def _own_share(demand: np.ndarray, counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """What each prefix loses of `_room` because its members cannot link to themselves."""
+    place, length = np.arange(len(sizes)), len(sizes) + 1
+    ends = sizes.searchsorted(demand, "right")  # before this prefix, a member loses a whole link
+    whole = sizes - np.bincount(np.maximum(ends, place), counts, length).cumsum()[:-1]
+    part = np.maximum(demand + 1 - np.append(sizes, np.inf)[ends], 0.0) * (ends >= place)
+    return whole + np.bincount(ends, counts * part, length)[:-1]

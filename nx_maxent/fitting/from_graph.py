@@ -1,0 +1,151 @@
+"""Fitting a model to a graph."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..graphs.network import BIPARTITE, Network
+from ..graphs.reading import read_network, read_onto
+from ..kernels.laws import Law
+from ..models.catalogue import (
+    CATALOGUE,
+    CONDITIONAL,
+    FITNESS,
+    ModelSpec,
+    configuration_model,
+    spec_named,
+)
+from ..models.constraints import measure
+from ..models.null_model import NullModel
+from ..runtime.options import choose
+from .conditional import fit_conditional
+from .direct import fit_direct
+from .feasibility import check_scale
+from .fitness import fit_fitness
+from .options import Options, checked_options
+from .priors import Prior, matrix_prior, model_prior, observed_prior
+
+_BINARY_NAMES = ["observed", *(s.name for s in CATALOGUE.values() if s.route != CONDITIONAL)]
+
+
+def fit_graph(
+    G: Any,
+    model: str,
+    *,
+    weight: Hashable | None = "weight",
+    rows: Any = None,
+    annotate: bool = False,
+    **options: Any,
+) -> tuple[NullModel, Network]:
+    """The fitted model, and the graph as it was read."""
+    spec = spec_named(model, allow_auto=True)
+    own = {name: options.pop(name) for name in ("discrete", "binary") if name in options}
+    checked = checked_options(**options)
+    if isinstance(own.get("binary"), str):
+        own["binary"] = choose("binary", own["binary"], _BINARY_NAMES)
+    if spec is None:
+        refuse_options("auto", ["discrete"], own)
+        network = read_network(G, weight=weight, rows=rows)
+        spec = configuration_model(network.nodes.layout, network.edges.weights is not None)
+    else:
+        refuse_options(spec.name, spec.options, {**own, "rows": rows})
+        network = _read_for(spec, G, weight, rows, own.get("binary"))
+    if spec.route == CONDITIONAL:
+        own.setdefault("discrete", False)
+    fitted = fit_network(spec, network, checked, **own)
+    if annotate:
+        fitted._annotate(G, network)
+    return fitted, network
+
+
+def refuse_options(model: str, valid: list[str], given: dict[str, Any]) -> None:
+    """Refuse options that were given a value but mean nothing to the model."""
+    for option, value in given.items():
+        if value is not None and option not in valid:
+            users = ", ".join(repr(s.name) for s in CATALOGUE.values() if option in s.options)
+            raise InvalidInputError(f"The model {model!r} takes no {option}=. These do: {users}.")
+
+
+def _read_for(spec: ModelSpec, G: Any, weight: Hashable | None, rows: Any, binary: Any) -> Network:
+    if isinstance(binary, NullModel) and rows is None:
+        return read_onto(G, binary._nodes, weighted=True, weight=weight)[0]
+    layout = spec.layout
+    if isinstance(binary, str) and binary in CATALOGUE:
+        layout = CATALOGUE[binary].layout
+    return read_network(G, layout=layout, weighted=spec.reads_weights, weight=weight, rows=rows)
+
+
+def fit_network(
+    spec: ModelSpec,
+    network: Network,
+    options: Options,
+    discrete: bool | None = None,
+    binary: Any = None,
+) -> NullModel:
+    """Fit a tidy network."""
+    nodes = network.nodes
+    if nodes.layout not in spec.layouts:
+        right = configuration_model(nodes.layout, spec.reads_weights).name
+        kind = "a matrix that is not square" if nodes.layout == BIPARTITE else nodes.layout
+        raise InvalidInputError(
+            f"The {spec.title} is for {spec.layout} graphs, but this one is {kind}. Use "
+            f"fit_{right} or sample_{right} (model={right!r}), or convert the graph."
+        )
+    law, totals = _law_for(spec, network, discrete), measure(network, spec.quantities)
+    if spec.reads_weights:
+        check_scale(nodes, totals[-1])
+    if spec.route == FITNESS:
+        return fit_fitness(nodes, totals, float(len(network.edges.sources)), options, network)
+    if spec.route == CONDITIONAL:
+        prior = _prior_for(binary, network, options)
+        return fit_conditional(law, nodes, totals, prior, options, network)
+    return fit_direct(spec, law, nodes, totals, options)
+
+
+def law_of(spec: ModelSpec, discrete: object, whole: bool) -> Law:
+    """The law that ``discrete=`` picks, given whether the weights are whole numbers."""
+    if discrete is not None and not isinstance(discrete, bool | np.bool_):
+        raise InvalidInputError(f"discrete must be True, False or None, not {discrete!r}.")
+    if None in spec.laws:
+        return spec.laws[None]
+    return spec.laws[whole if discrete is None else bool(discrete)]
+
+
+def _law_for(spec: ModelSpec, network: Network, discrete: object) -> Law:
+    sources, targets, weights = network.edges
+    if weights is None or None in spec.laws:
+        return law_of(spec, discrete, True)
+    fractional = np.flatnonzero(weights != np.floor(weights))
+    law = law_of(spec, discrete, not len(fractional))
+    if law.discrete and len(fractional):
+        edge = fractional[0]
+        raise InvalidInputError(
+            f"The edge {network.nodes.describe(sources[edge], targets[edge])} has weight "
+            f"{weights[edge]}, but discrete=True needs whole numbers. Pass discrete=False."
+        )
+    return law
+
+
+def binary_step_options(options: Options, spec: ModelSpec) -> Options:
+    """The options for fitting `spec` as the first of two steps."""
+    guess = options.initial_guess
+    if isinstance(guess, NullModel):
+        earlier = guess._prior
+        guess = earlier if earlier is not None and earlier.name == spec.name else "auto"
+    return replace(options, initial_guess=guess)
+
+
+def _prior_for(binary: Any, network: Network, options: Options) -> Prior:
+    nodes = network.nodes
+    if isinstance(binary, NullModel):
+        return model_prior(binary, nodes, options.tol, fitted_here=False)
+    if binary is not None and not isinstance(binary, str):
+        return matrix_prior(binary, nodes, options.tol)
+    if binary == "observed":
+        return observed_prior(network)
+    spec = CATALOGUE[binary] if binary else configuration_model(nodes.layout, False)
+    model = fit_network(spec, network, binary_step_options(options, spec))
+    return model_prior(model, nodes, options.tol, fitted_here=True)

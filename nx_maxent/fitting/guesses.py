@@ -1,0 +1,102 @@
+"""Where a solver starts."""
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..graphs.reading import match_nodes
+from ..kernels.laws import Law
+from ..models.null_model import NullModel
+from ..runtime.seeds import root_entropy, stream
+from ..sums.coordinates import coordinates
+from ..sums.exact import Sums
+from ..sums.sites import NEVER, Sites
+from .options import Options
+from .reduction import Grouping
+
+
+def link_guess(sites: Sites, degree: np.ndarray) -> np.ndarray:
+    """Chung-Lu on the free pairs, in odds, so that it suits dense graphs too."""
+    side, level = sites.levels[:2]
+    keys = (side << 44) + level  # a free partner's key is the negative of this
+    order = keys.argsort()
+    ranked, counts = keys[order], np.zeros(len(keys) + 1)
+    np.bincount(sites.group, sites.multiplicity)[order].cumsum(out=counts[1:])
+    marks = ranked.searchsorted([-keys, 1 - keys, (1 << 43) - (side << 44), keys])
+    below, through, everyone = counts[marks[:3]]
+    mine = level[sites.group]
+    own = np.where(sites.own >= 0, mine + mine[sites.own], -1)
+    free = (through - below)[sites.group] - (own == 0)
+    linked = degree - (everyone - through)[sites.group] + (own > 0)
+    active = (linked > 0) & (free > 0)
+    linked, unlinked = np.where(active, [linked, np.maximum(free - linked, 1e-3)], 1e-30)
+    block = marks[3][sites.group]
+    ratio = np.bincount(block, sites.multiplicity * unlinked) / np.bincount(
+        block, sites.multiplicity * linked
+    )
+    return np.where(active, linked / unlinked * np.sqrt(ratio)[block], 1.0)
+
+
+def chung_lu(sites: Sites, values: np.ndarray) -> np.ndarray:
+    """Each value over the root of one side's total; 1 in place of 0."""
+    total = (values * sites.multiplicity).sum() / (2 if sites.levels[0, 0] else 1)
+    return np.where(values > 0, values / np.sqrt(total), 1.0)
+
+
+def weight_guess(law: Law, degree: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """The b at which a node's links have the right mean weight, if its partners are like it."""
+    ratio = np.where(load > 0, degree / load, 1.0)
+    return (np.log1p(ratio) if law.discrete else ratio) / 2
+
+
+def starting_table(own: Sums, grouping: Grouping, targets: np.ndarray, options: Options) -> np.ndarray:
+    """The coordinates that ``initial_guess`` asks for, given `own`, the sums at our own guess."""
+    guess, law = options.initial_guess, own.law
+    if guess == "auto":
+        return own.table
+    if isinstance(guess, NullModel):
+        table, known = _warm(guess, law, grouping)
+    else:
+        table, known = _from_paper(guess, law, grouping, targets, options), targets > 0
+    fitted = np.zeros(own.table.shape, bool)
+    fitted[: law.link_channels] = (known & (targets > 0))[: law.link_channels]
+    if law.weight is not None:
+        fitted[1:] = known[-1] & (targets[-1] > 0)
+    table = np.where(fitted, table, own.table)
+    if law.weight is not None and not (own.at(table).least_gap() > 0).all():
+        outside = table[1] >= 1 if law.discrete else table[1] <= 0
+        table[1:, outside] = own.table[1:, outside]  # positive rates are always in the domain
+    return table
+
+
+def _from_paper(
+    guess: str, law: Law, grouping: Grouping, targets: np.ndarray, options: Options
+) -> np.ndarray:
+    values = targets.copy()
+    if law.discrete and law.link_channels:
+        values[1] += values[0]
+    if guess == "random":
+        fitness = np.exp(-stream(root_entropy(options.seed), 0).random(values.shape))
+    elif guess == "sqrt-n":
+        fitness = values / np.sqrt(len(grouping.nodes))
+    else:
+        fitness = np.array([chung_lu(grouping.sites, row) for row in values])
+    if law.weight is None:
+        return fitness
+    x = fitness[0] * np.minimum(fitness[-1], 1) if law.discrete else fitness[0]
+    return coordinates(law, x, -np.log(fitness[-1]))
+
+
+def _warm(model: NullModel, law: Law, grouping: Grouping) -> tuple[np.ndarray, np.ndarray]:
+    """A fitted model's coordinates on our sites, and which of its multipliers were in use."""
+    solution, nodes = model._solution, grouping.nodes
+    if solution.law is not law or model._nodes.layout != nodes.layout:
+        raise InvalidInputError(
+            f"initial_guess is {model!r}, which has other multipliers than this model. Start from "
+            "a model of the same kind and weight law."
+        )
+    places = match_nodes(nodes, model._nodes)
+    theirs = np.empty(len(grouping.sites), np.int64)
+    theirs[grouping.node_sites] = solution.node_sites[:, places]
+    known = np.empty((law.width, len(theirs)), bool)
+    known[:, grouping.node_sites] = solution.levels()[:, :, places] > NEVER // 2
+    return solution.sums.table.take(theirs, 1), known

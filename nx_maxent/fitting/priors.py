@@ -1,0 +1,84 @@
+"""The binary step of a CReM, in each form that ``binary=`` takes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InvalidInputError, warn_input
+from ..graphs.matrix_adapter import MatrixAdapter, as_csr
+from ..graphs.network import UNDIRECTED, Network, NodeSet
+from ..graphs.reading import match_nodes
+from ..models.links import FittedLinks, ListedLinks
+from ..models.null_model import NullModel
+
+
+class Prior(NamedTuple):
+    """Link probabilities, on the nodes of the weighted fit."""
+
+    links: FittedLinks | ListedLinks
+    degrees: np.ndarray
+    """By end and node: the expected degrees, or the whole numbers that they stand for."""
+    parameter_count: int = 0
+    model: NullModel | None = None
+    fitted_here: bool = False
+    given_edges: bool = False
+
+
+def observed_prior(network: Network) -> Prior:
+    """Exactly the graph's own edges."""
+    sources, targets, _ = network.edges
+    links = ListedLinks.of(network.nodes, sources, targets, np.ones(len(sources)))
+    return Prior(links, links.degrees(), given_edges=True)
+
+
+def model_prior(model: NullModel, nodes: NodeSet, tol: float, fitted_here: bool) -> Prior:
+    """The links of a fitted model."""
+    known, links = model._nodes, model._ensemble.links
+    places = match_nodes(nodes, known)
+    turned = np.zeros(1, bool) if known.is_row is None else known.is_row[places] != nodes.is_row
+    if known.layout != nodes.layout or turned.any() != turned.all():
+        raise InvalidInputError(
+            f"binary= is {model!r}, but the weights are {nodes.layout}, or have other layers. "
+            "Fit the binary model to the same graph."
+        )
+    own: FittedLinks | ListedLinks
+    if isinstance(links, FittedLinks) and links.solution.law.weight is None:
+        own = links.reordered(places)
+    else:
+        own = ListedLinks.tabulate(nodes, links, places)
+    degrees = _whole_if_close(own.degrees(), tol)
+    return Prior(own, degrees, model._parameter_count, model, fitted_here, model._given_edges)
+
+
+def matrix_prior(matrix: Any, nodes: NodeSet, tol: float) -> Prior:
+    """A matrix of link probabilities, rows by columns."""
+    if not MatrixAdapter().accepts(matrix):
+        raise InvalidInputError(
+            "binary must be None, a model's name, 'observed', a fitted model, or a numpy or scipy "
+            f"matrix of link probabilities, not a {type(matrix).__name__}."
+        )
+    rows, columns = nodes.layers
+    if matrix.shape != (len(rows), len(columns)):
+        raise InvalidInputError(
+            f"binary has shape {matrix.shape}, but the graph needs {(len(rows), len(columns))}."
+        )
+    table = as_csr(matrix)
+    if nodes.layout == UNDIRECTED and abs(table - table.T).max() > 1e-12:
+        raise InvalidInputError("binary is not symmetric, but the graph is undirected.")
+    entries = table.tocoo()
+    sources, targets = rows[entries.row], columns[entries.col]
+    if loops := np.count_nonzero(sources == targets):
+        warn_input(f"Left out {loops} diagonal entries of binary: the models have no self-loops.")
+    keep = sources < targets if nodes.layout == UNDIRECTED else sources != targets
+    sources, targets, chances = sources[keep], targets[keep], entries.data[keep]
+    if len(chances) and chances.max() > 1 + 1e-12:
+        pair = nodes.describe(sources[chances.argmax()], targets[chances.argmax()])
+        raise InvalidInputError(f"binary gives the pair {pair} the probability {chances.max()}.")
+    links = ListedLinks.of(nodes, sources, targets, np.minimum(chances, 1.0))
+    return Prior(links, _whole_if_close(links.degrees(), tol))
+
+
+def _whole_if_close(degrees: np.ndarray, tol: float) -> np.ndarray:
+    """Expected degrees, or the whole numbers that they were fitted to."""
+    whole = np.rint(degrees)
+    return whole if (abs(degrees - whole) <= tol / 2 * whole).all() else degrees

@@ -1,0 +1,118 @@
+"""What a graph library must provide to be used with the models."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import InvalidInputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GraphData:
+    """A graph as arrays: what an `Adapter` reads, and what it builds from.
+
+    Attributes
+    ----------
+    nodes : sequence
+        The labels, in the graph's order.
+    sources, targets : ndarray of int
+        The ends of each edge, as positions in `nodes`. An undirected edge is listed once.
+    directed : bool
+    weights : sequence or None
+        Each edge's weight as the graph holds it (None where it has none), or None for no weights.
+    node_attributes : mapping
+        ``{attribute: {position: value}}``.
+    is_row : ndarray of bool or None
+        Which nodes are rows, if the graph is bipartite by construction.
+    names : sequence or None
+        A second, unique label for each node.
+    simple : bool
+        True promises that there are no parallel edges, which saves the search for them.
+
+    Examples
+    --------
+    >>> import numpy as np, nx_maxent as nxm
+    >>> data = nxm.GraphData(
+    ...     nodes="abc", sources=np.array([0, 1]), targets=np.array([1, 2]), directed=False
+    ... )
+    >>> len(data.nodes)
+    3
+    """
+
+    nodes: Sequence[Hashable]
+    sources: np.ndarray
+    targets: np.ndarray
+    directed: bool
+    weights: Any = None
+    node_attributes: Mapping[Any, Mapping[int, Any]] = field(default_factory=dict)
+    is_row: np.ndarray | None = None
+    names: Sequence[Hashable] | None = None
+    simple: bool = False
+
+
+class LayerMarks(Mapping[int, int]):
+    """The attribute ``bipartite`` for nodes that came without attributes: 0 for a row, else 1."""
+
+    def __init__(self, is_row: np.ndarray) -> None:
+        self._is_row = is_row
+
+    def __getitem__(self, position: int) -> int:
+        return int(not self._is_row[position])
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self._is_row)
+
+
+class Adapter(ABC):
+    """The bridge to one graph library; see `register_adapter` for an example.
+
+    An adapter only translates. Loops, parallel edges, text weights and layers are dealt with
+    after it, in the same way for every library.
+
+    Attributes
+    ----------
+    name : str
+        The value of ``output=`` that asks for this library's graphs.
+    """
+
+    name: str
+    _item_bytes = 40  # roughly what a node or an edge takes, for refusing oversized samples
+
+    @abstractmethod
+    def accepts(self, graph: Any) -> bool:
+        """Whether `graph` belongs to this library."""
+
+    @abstractmethod
+    def read(self, graph: Any, weight: Hashable | None, layout: str | None) -> GraphData:
+        """The graph as arrays, with the values of the edge attribute `weight` unless it is None.
+
+        `layout` is ``"undirected"``, ``"directed"`` or ``"bipartite"`` when the model asks for
+        one. It matters only to containers that do not record their own, such as matrices.
+        """
+
+    @abstractmethod
+    def build(self, data: GraphData, weight: Hashable) -> Any:
+        """A new graph with the nodes and edges of `data`, and its weights under `weight`."""
+
+    def edge_attributes(self, graph: Any) -> Sequence[Mapping[Any, Any]] | None:
+        """Each edge's attributes, in the order of `read`; None if edges carry none."""
+        return None
+
+    def build_with_attributes(
+        self, data: GraphData, weight: Hashable, attributes: Sequence[Mapping[Any, Any]]
+    ) -> Any:
+        """Like `build`, with `attributes` on each edge where the library can hold them."""
+        return self.build(data, weight)
+
+    def annotate(self, graph: Any, values: Mapping[str, Sequence[float]]) -> None:
+        """Write ``{attribute: values}`` on the edges of `graph`, in the order of `read`."""
+        raise InvalidInputError(
+            f"A {type(graph).__name__} has no edge attributes to annotate. Use "
+            "model.probability_matrix() or edge_pvalues(), or pass a networkx or igraph graph."
+        )

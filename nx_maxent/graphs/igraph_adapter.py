@@ -1,0 +1,72 @@
+"""igraph graphs."""
+
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .adapter import Adapter, GraphData
+
+
+class IgraphAdapter(Adapter):
+    """Vertices are labelled by index, and also by ``name`` when every name is distinct."""
+
+    name = "igraph"
+
+    def accepts(self, graph: Any) -> bool:
+        igraph = sys.modules.get("igraph")
+        return igraph is not None and isinstance(graph, igraph.Graph)
+
+    def read(self, graph: Any, weight: Hashable | None, layout: str | None) -> GraphData:
+        ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+        columns = {name: graph.vs[name] for name in graph.vertex_attributes()}
+        return GraphData(
+            nodes=range(graph.vcount()),
+            sources=ends[0::2],
+            targets=ends[1::2],
+            directed=graph.is_directed(),
+            weights=graph.es[weight] if weight in graph.edge_attributes() else None,
+            node_attributes={name: dict(enumerate(values)) for name, values in columns.items()},
+            names=_if_unique(columns.get("name")),
+            simple=not graph.has_multiple(),
+        )
+
+    def build(self, data: GraphData, weight: Hashable) -> Any:
+        import igraph
+
+        count = len(data.nodes)
+        ends = (np.ascontiguousarray(side).data for side in (data.sources, data.targets))
+        graph = igraph.Graph(n=count, edges=zip(*ends), directed=data.directed)
+        for name, values in data.node_attributes.items():
+            graph.vs[str(name)] = list(map(values.get, range(count)))
+        if data.nodes != range(count) and list(data.nodes) != list(range(count)):
+            taken = "name" in data.node_attributes
+            graph.vs["_nx_name" if taken else "name"] = list(data.nodes)
+        if data.weights is not None:
+            graph.es[str(weight)] = data.weights.tolist()
+        return graph
+
+    def edge_attributes(self, graph: Any) -> Sequence[Mapping[Any, Any]]:
+        return [edge.attributes() for edge in graph.es]
+
+    def build_with_attributes(
+        self, data: GraphData, weight: Hashable, attributes: Sequence[Mapping[Any, Any]]
+    ) -> Any:
+        graph = self.build(data, weight)
+        for name in dict.fromkeys(chain.from_iterable(attributes)):
+            graph.es[str(name)] = [record.get(name) for record in attributes]
+        return graph
+
+    def annotate(self, graph: Any, values: Mapping[str, Sequence[float]]) -> None:
+        for name, column in values.items():
+            graph.es[name] = column
+
+
+def _if_unique(names: list[Any] | None) -> tuple[Hashable, ...] | None:
+    try:
+        usable = names is not None and len(set(names) - {None}) == len(names)
+    except TypeError:  # unhashable names
+        return None
+    return tuple(names) if names and usable else None

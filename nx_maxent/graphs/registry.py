@@ -1,0 +1,83 @@
+"""The adapters, and the choice of one for a graph."""
+
+import os
+from typing import Any
+
+from ..errors import InvalidInputError
+from ..runtime.options import choose
+from .adapter import Adapter
+from .igraph_adapter import IgraphAdapter
+from .matrix_adapter import MatrixAdapter
+from .networkx_adapter import NetworkxAdapter
+
+_BUILT_IN = (NetworkxAdapter(), IgraphAdapter(), MatrixAdapter())
+_ADAPTERS: dict[str, Adapter] = {adapter.name: adapter for adapter in _BUILT_IN}
+
+
+def register_adapter(adapter: Adapter) -> None:
+    """Make every function accept, and return, the graphs of another library.
+
+    Parameters
+    ----------
+    adapter : Adapter
+        It is asked before those registered earlier, and replaces one of the same name. The
+        built-in names ``"networkx"``, ``"igraph"`` and ``"sparse"`` cannot be replaced.
+
+    Examples
+    --------
+    >>> import numpy as np, nx_maxent as nxm
+    >>> class Pairs(frozenset):
+    ...     "An undirected graph, as a set of pairs."
+    >>> class PairsAdapter(nxm.Adapter):
+    ...     name = "pairs"
+    ...     def accepts(self, graph):
+    ...         return isinstance(graph, Pairs)
+    ...     def read(self, graph, weight, layout):
+    ...         nodes, ends = np.unique(sorted(graph), return_inverse=True)
+    ...         u, v = ends.reshape(-1, 2).T
+    ...         return nxm.GraphData(nodes=nodes.tolist(), sources=u, targets=v, directed=False)
+    ...     def build(self, data, weight):
+    ...         ends = zip(data.sources, data.targets)
+    ...         return Pairs((data.nodes[u], data.nodes[v]) for u, v in ends)
+    >>> nxm.register_adapter(PairsAdapter())
+    >>> sorted(nxm.sample_ubcm(Pairs({("a", "b"), ("b", "c")}))[0])
+    [('a', 'b'), ('b', 'c')]
+    """
+    if not isinstance(adapter, Adapter) or not isinstance(getattr(adapter, "name", None), str):
+        raise InvalidInputError(
+            f"adapter must be an instance of an Adapter subclass with a name, not {adapter!r}."
+        )
+    if any(adapter.name == built_in.name for built_in in _BUILT_IN):
+        raise InvalidInputError(f"The adapter name {adapter.name!r} is built in. Choose another.")
+    _ADAPTERS[adapter.name] = adapter
+
+
+def adapter_named(name: str) -> Adapter:
+    """The adapter that ``output=name`` asks for."""
+    return _ADAPTERS[choose("output", name, list(_ADAPTERS))]
+
+
+def adapter_for(graph: Any) -> Adapter:
+    """The adapter of the library that `graph` belongs to."""
+    for adapter in reversed(list(_ADAPTERS.values())):
+        if adapter.accepts(graph):
+            return adapter
+    raise InvalidInputError(
+        "Expected a networkx graph, an igraph graph or a matrix, not a "
+        f"{type(graph).__name__}. {_remedy(graph)}"
+    )
+
+
+def _remedy(graph: Any) -> str:
+    if hasattr(graph, "columns"):
+        return (
+            "For a table of edges: G = nx.from_pandas_edgelist(df, 'source', 'target', "
+            "edge_attr=True). For a square matrix: G = nx.from_pandas_adjacency(df). For rows by "
+            "columns: G = df.to_numpy()."
+        )
+    if isinstance(graph, str | bytes | os.PathLike):
+        return "Read the file first: G = nx.read_edgelist(path), or G = igraph.Graph.Read(path)."
+    return (
+        "For a list of edges: G = nx.from_edgelist(edges), which is nx.Graph(edges). For nested "
+        "lists that hold a matrix: G = np.array(rows). For another library: register_adapter."
+    )

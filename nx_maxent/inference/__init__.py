@@ -1,0 +1,1 @@
+"""What is significant: statistics, edges, projections, motifs and the choice of a model."""

@@ -1,0 +1,88 @@
+"""How kernels are compiled and cached: the one place that sets numba's flags."""
+
+import hashlib
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
+from numba.extending import register_jitable
+
+# Reassociation is off, since it would undo the two-float arithmetic. Sums opt in to it, and so
+# to vector code, through `intrinsics.add` and `intrinsics.accumulate`.
+_FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+# numba watches only a kernel's own file, but a kernel inlines laws from the others.
+_SOURCE_DIGEST = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()
+
+
+class _CheckedFiles:
+    """Cache files whose contents are verified before they are run as machine code."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def save(self, key: object, data: object) -> None:
+        payload = dumps(data)
+        self._files.save(key, (self._seal(key, payload), payload))
+
+    def load(self, key: object) -> object:
+        seal, payload = self._files.load(key) or (None, b"")
+        return pickle.loads(payload) if seal == self._seal(key, payload) else None
+
+    @staticmethod
+    def _seal(key: object, payload: bytes) -> bytes:
+        return hashlib.sha256(repr(key).encode() + payload).digest()
+
+
+class _Cache(FunctionCache):
+    """A disk cache that recompiles when it is stale or damaged, and may be unwritable."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+    def _index_key(self, sig: object, codegen: Any) -> tuple[object, ...]:
+        return str(sig), codegen.magic_tuple(), _SOURCE_DIGEST
+
+    def load_overload(self, sig: object, target_context: object) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: object, data: object) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def _named(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
+    """Closures of one function share a name, and with it cache files and linker symbols."""
+    if variant:
+        function.__qualname__ = f"{function.__name__}_{variant}"
+    return function
+
+
+def kernel(function: Callable[..., Any], variant: str = "") -> Callable[..., Any]:
+    """Compile `function` on its first call, release the GIL in it, and cache it on disk.
+
+    A closure needs a `variant` that tells it from its siblings.
+    """
+    compiled: Any = njit(nogil=True, no_cfunc_wrapper=True, **_FLAGS)(_named(function, variant))
+    with suppress(RuntimeError, OSError):  # nowhere to write: compile in every process
+        compiled._cache = _Cache(function)
+    return compiled
+
+
+def formula(function: Callable[..., Any], variant: str = "") -> Callable[..., Any]:
+    """Let kernels inline `function`, which stays plain Python for numpy arrays."""
+    return register_jitable(forceinline=True, **_FLAGS)(_named(function, variant))

@@ -1,0 +1,295 @@
+"""The laws of one pair of nodes. Each formula runs in kernels and, unchanged, on numpy arrays.
+
+A formula takes a `gate` and the coordinates of the two ends, `mine` and `theirs`.
+
+Coordinates are ``(x,)``, or ``(x, high, low)`` with weights. The link multiplier is -log x. The
+weight multiplier b is held as the sum of two floats, ``high + low``: b itself when weights are
+continuous, and y = exp(-b) when they are discrete. One float would not do, because a pair needs
+b + b' to ten digits, and the smallest b is often close to minus the second smallest.
+
+For a pair, X = x x'. Discrete weights have Y = y y' and D = 1 - Y; continuous ones have Y = 1 and
+D = b + b'. Either way the weight of a link, less 1 if discrete, has mean Y/D and variance Y/D**2.
+
+A gate says what the constraints force on the pair, and follows from the ends' integer levels.
+Its entries are 0 or 1, and a pair whose first entry is 0 is never linked.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .compiler import formula
+from .intrinsics import fma, select
+
+Formula = Callable[..., Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """How a pair is distributed, given the coordinates of its ends."""
+
+    name: str
+    link_channels: int
+    """The number of link multipliers that are fitted. They come first among the coordinates."""
+    link: Formula
+    """The probability of a link; it must not fall as an x grows, nor rise with b."""
+    moments: Formula
+    """The means of the constrained quantities, then the upper triangle of the Hessian by rows."""
+    product: Formula
+    """The Hessian times a fourth argument, the change in the pair's multipliers."""
+    entropy: Formula
+    gate: Formula
+    weight: Formula | None = None
+    """Y and D."""
+    discrete: bool | None = None
+    mirror: tuple[int, ...] | None = None
+    """For a law of dyads: the channel at the other end that goes with each channel."""
+
+    @property
+    def width(self) -> int:
+        """The number of fitted multipliers at each end."""
+        return self.link_channels + (self.weight is not None)
+
+    @property
+    def depth(self) -> int:
+        """The number of coordinates at each end."""
+        return self.link_channels if self.weight is None else 3
+
+    @property
+    def level_count(self) -> int:
+        """The number of levels at each end: its side, and one for each kind of multiplier."""
+        return 1 + max(2, self.link_channels)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _law_named, (self.name,)
+
+
+_LAWS: dict[str, Law] = {}
+
+
+def _law_named(name: str) -> Law:
+    return _LAWS[name]
+
+
+def _listed(law: Law) -> Law:
+    _LAWS[law.name] = law
+    return law
+
+
+@formula
+def pair_gate(mine: Any, theirs: Any) -> Any:
+    """(may be linked, may be unlinked, may weigh more than the least), from (side, link, weight)."""
+    link = mine[1] + theirs[1]
+    possible = (mine[0] + theirs[0] == 0) & (link >= 0)
+    return 1.0 * possible, 1.0 * (link == 0), 1.0 * (mine[2] + theirs[2] >= 0)
+
+
+@formula
+def _surprise(share: Any, rest: Any) -> Any:
+    """-p log p for p = share / (share + rest), accurate near 1 and zero at 0."""
+    return select(share > 0, share / (share + rest) * np.log1p(rest / share), 0.0)
+
+
+@formula
+def _plain_link(gate: Any, mine: Any, theirs: Any) -> Any:
+    odds = mine[0] * theirs[0]
+    return odds / (gate[1] + odds)
+
+
+@formula
+def _plain_moments(gate: Any, mine: Any, theirs: Any) -> Any:
+    odds = mine[0] * theirs[0]
+    scale = 1.0 / (gate[1] + odds)
+    return odds * scale, odds * scale * (gate[1] * scale)
+
+
+@formula
+def _plain_product(gate: Any, mine: Any, theirs: Any, change: Any) -> Any:
+    return (_plain_moments(gate, mine, theirs)[1] * change[0],)
+
+
+@formula
+def _plain_entropy(gate: Any, mine: Any, theirs: Any) -> Any:
+    odds = mine[0] * theirs[0]
+    return (_surprise(odds, gate[1]) + _surprise(gate[1], odds),)
+
+
+BERNOULLI = _listed(
+    Law("bernoulli", 1, _plain_link, _plain_moments, _plain_product, _plain_entropy, pair_gate)
+)
+
+
+@formula
+def geometric_weight(gate: Any, mine: Any, theirs: Any) -> Any:
+    """Y and D of discrete weights."""
+    high, low = gate[2] * mine[1], gate[2] * mine[2]
+    return high * theirs[1], fma(-high, theirs[1], 1.0) - high * theirs[2] - low * theirs[1]
+
+
+@formula
+def exponential_weight(gate: Any, mine: Any, theirs: Any) -> Any:
+    """Y and D of continuous weights."""
+    return gate[2], select(gate[2] > 0, (mine[1] + theirs[1]) + (mine[2] + theirs[2]), 1.0)
+
+
+@formula
+def _geometric_entropy(ratio: Any, gap: Any) -> Any:
+    return (_surprise(ratio, gap) + _surprise(gap, ratio)) / gap
+
+
+@formula
+def _exponential_entropy(ratio: Any, gap: Any) -> Any:
+    return ratio * (1.0 - np.log(gap))
+
+
+_WEIGHTS = {
+    True: ("geometric", geometric_weight, _geometric_entropy),
+    False: ("exponential", exponential_weight, _exponential_entropy),
+}
+
+
+def _enhanced(discrete: bool) -> Law:
+    """Links and weights fitted together: a link has probability X / (D + X)."""
+    kind, weight, weight_entropy = _WEIGHTS[discrete]
+    name = f"bernoulli_{kind}"
+
+    def link(gate: Any, mine: Any, theirs: Any) -> Any:
+        odds = mine[0] * theirs[0]
+        return odds / (gate[1] * weight(gate, mine, theirs)[1] + odds)
+
+    def parts(gate: Any, mine: Any, theirs: Any) -> Any:
+        """P(link), its variance, the weight's mean given a link, and P(link) / D."""
+        ratio, gap = weight(gate, mine, theirs)
+        odds, absent = mine[0] * theirs[0], gate[1] * gap
+        scale = 1.0 / ((absent + odds) * gap)  # the one division
+        density = odds * scale
+        p = density * gap
+        return p, p * (absent * gap * scale), ratio * (absent + odds) * scale, density
+
+    def moments(gate: Any, mine: Any, theirs: Any) -> Any:
+        p, variance, mean, density = parts(gate, mine, theirs)
+        return p, p * mean, variance, variance * mean, (variance * mean + density) * mean
+
+    def product(gate: Any, mine: Any, theirs: Any, change: Any) -> Any:
+        _, variance, mean, density = parts(gate, mine, theirs)
+        first = variance * (change[0] + mean * change[1])
+        return first, mean * (first + density * change[1])
+
+    def entropy(gate: Any, mine: Any, theirs: Any) -> Any:
+        ratio, gap = weight(gate, mine, theirs)
+        odds, absent = mine[0] * theirs[0], gate[1] * gap
+        given = odds / (absent + odds) * weight_entropy(ratio, gap)
+        return (_surprise(odds, absent) + _surprise(absent, odds) + given,)
+
+    for function in (link, parts, moments, product, entropy):
+        formula(function, name)
+    return _listed(Law(name, 1, link, moments, product, entropy, pair_gate, weight, discrete))
+
+
+def _conditional(discrete: bool) -> Law:
+    """Weights on links of fixed probability X / (1 + X). The entropy is that of the weights."""
+    kind, weight, weight_entropy = _WEIGHTS[discrete]
+    name = f"conditional_{kind}"
+
+    def moments(gate: Any, mine: Any, theirs: Any) -> Any:
+        ratio, gap = weight(gate, mine, theirs)
+        odds = mine[0] * theirs[0]
+        scale = 1.0 / ((gate[1] + odds) * gap)
+        mean = odds * ratio * scale
+        return mean, mean * ((gate[1] + odds) * scale)
+
+    def product(gate: Any, mine: Any, theirs: Any, change: Any) -> Any:
+        return (moments(gate, mine, theirs)[1] * change[0],)
+
+    def entropy(gate: Any, mine: Any, theirs: Any) -> Any:
+        ratio, gap = weight(gate, mine, theirs)
+        return (_plain_link(gate, mine, theirs) * weight_entropy(ratio, gap),)
+
+    for function in (moments, product, entropy):
+        formula(function, name)
+    return _listed(
+        Law(name, 0, _plain_link, moments, product, entropy, pair_gate, weight, discrete)
+    )
+
+
+BERNOULLI_GEOMETRIC, BERNOULLI_EXPONENTIAL = _enhanced(True), _enhanced(False)
+CONDITIONAL_GEOMETRIC, CONDITIONAL_EXPONENTIAL = _conditional(True), _conditional(False)
+
+
+@formula
+def _positive_weight(gate: Any, mine: Any, theirs: Any) -> Any:
+    return geometric_weight(gate, mine, theirs)[0]
+
+
+# Weights from 0 up: the sums are those of a certain link, and a weight above 0 is the link.
+GEOMETRIC = _listed(replace(CONDITIONAL_GEOMETRIC, name="geometric", link=_positive_weight))
+
+
+@formula
+def _dyad_gate(mine: Any, theirs: Any) -> Any:
+    """(may be linked, then each state's own entry), from (side, out, in, mutual)."""
+    out, into, mutual = mine[1] + theirs[2], mine[2] + theirs[1], mine[3] + theirs[3]
+    linked = np.maximum(np.maximum(out, into), mutual)
+    top = np.maximum(linked, 0)  # only the states of the highest level occur
+    states = 1.0 * (top == 0), 1.0 * (out == top), 1.0 * (into == top), 1.0 * (mutual == top)
+    return 1.0 * (linked >= 0), states[0], states[1], states[2], states[3]
+
+
+@formula
+def dyad_odds(gate: Any, mine: Any, theirs: Any) -> Any:
+    """The odds of no link, one from `mine` only, one to it only, and both."""
+    out, into = gate[2] * mine[0] * theirs[1], gate[3] * mine[1] * theirs[0]
+    return gate[1], out, into, gate[4] * mine[2] * theirs[2]
+
+
+@formula
+def _dyad_link(gate: Any, mine: Any, theirs: Any) -> Any:
+    none, out, into, mutual = dyad_odds(gate, mine, theirs)
+    return (out + into + mutual) / (none + (out + into + mutual))
+
+
+@formula
+def _dyad_states(gate: Any, mine: Any, theirs: Any) -> Any:
+    none, out, into, mutual = dyad_odds(gate, mine, theirs)
+    scale = 1.0 / (none + out + into + mutual)
+    return none * scale, out * scale, into * scale, mutual * scale
+
+
+@formula
+def _dyad_moments(gate: Any, mine: Any, theirs: Any) -> Any:
+    n, o, i, m = _dyad_states(gate, mine, theirs)
+    return o, i, m, o * (n + i + m), -o * i, -o * m, i * (n + o + m), -i * m, m * (n + o + i)
+
+
+@formula
+def _dyad_product(gate: Any, mine: Any, theirs: Any, change: Any) -> Any:
+    n, o, i, m = _dyad_states(gate, mine, theirs)
+    a, b, c = change
+    return (
+        o * (n * a + i * (a - b) + m * (a - c)),
+        i * (n * b + o * (b - a) + m * (b - c)),
+        m * (n * c + o * (c - a) + i * (c - b)),
+    )
+
+
+@formula
+def _dyad_entropy(gate: Any, mine: Any, theirs: Any) -> Any:
+    n, o, i, m = dyad_odds(gate, mine, theirs)
+    halves = _surprise(n, o + i + m) + _surprise(m, n + o + i)
+    return (halves + _surprise(o, n + i + m) + _surprise(i, n + o + m),)
+
+
+FOUR_STATE = _listed(
+    Law(
+        "four_state",
+        3,
+        _dyad_link,
+        _dyad_moments,
+        _dyad_product,
+        _dyad_entropy,
+        _dyad_gate,
+        mirror=(1, 0, 2),
+    )
+)

@@ -1,0 +1,105 @@
+"""The solver's work on vectors, fused so that small problems make few calls.
+
+A vector has one entry for each channel and site, channel by channel.
+"""
+
+import numpy as np
+
+from .compiler import formula, kernel
+from .intrinsics import add
+
+_LEAST_PIVOT = 1e-14  # relative to the diagonal; anything smaller is rounding
+
+
+@kernel
+def dot(one: np.ndarray, other: np.ndarray) -> float:
+    """The inner product. BLAS would start threads of its own, which compete with ours."""
+    total = 0.0
+    for i in range(len(one)):
+        total = add(total, one[i] * other[i])
+    return total
+
+
+@kernel
+def compare(
+    totals: np.ndarray,
+    counts: np.ndarray,
+    observed: np.ndarray,
+    units: np.ndarray,
+    gradient: np.ndarray,
+) -> float:
+    """Fill in the gradient and return the largest relative error, or infinity for a NaN."""
+    size, error, check = len(counts), 0.0, 0.0
+    for channel in range(len(observed) // size):
+        for site in range(size):
+            i = channel * size + site
+            gradient[i] = observed[i] - counts[site] * totals[channel, site]
+            error = max(error, abs(gradient[i] * units[i]))
+            check += gradient[i]
+    return error if abs(check) < np.inf else np.inf
+
+
+@kernel
+def invert_blocks(triangles: np.ndarray, counts: np.ndarray, out: np.ndarray) -> None:
+    """Invert each site's block of the Hessian, leaving out channels that cannot move."""
+    width = out.shape[0]
+    for site in range(len(counts)):
+        row = 0
+        for a in range(width):
+            for b in range(a, width):
+                out[a, b, site] = out[b, a, site] = triangles[row, site] * counts[site]
+                row += 1
+        row = 0
+        for k in range(width):  # Gauss-Jordan in place
+            pivot, least = out[k, k, site], _LEAST_PIVOT * triangles[row, site] * counts[site]
+            scale = 1.0 / pivot if pivot > max(least, 1e-300) else 0.0
+            row += width - k
+            out[k, k, site] = 1.0
+            for b in range(width):
+                out[k, b, site] *= scale
+            for a in range(width):
+                if a != k:
+                    factor, out[a, k, site] = out[a, k, site], 0.0
+                    for b in range(width):
+                        out[a, b, site] -= factor * out[k, b, site]
+
+
+@formula
+def _apply_blocks(blocks: np.ndarray, vector: np.ndarray, out: np.ndarray) -> float:
+    """Set `out` to the blocks times `vector`, and return its inner product with `vector`."""
+    width, size, total = blocks.shape[0], blocks.shape[2], 0.0
+    for a in range(width):
+        for site in range(size):
+            value = 0.0
+            for b in range(width):
+                value += blocks[a, b, site] * vector[np.uint64(b * size + site)]
+            out[np.uint64(a * size + site)] = value
+            total += value * vector[np.uint64(a * size + site)]
+    return total
+
+
+@kernel
+def conjugate_step(
+    state: np.ndarray, image: np.ndarray, blocks: np.ndarray, units: np.ndarray, energy: float
+) -> tuple[float, float]:
+    """One step of preconditioned conjugate gradients; with `energy` 0, the set-up.
+
+    `state` holds the solution, the residual and the direction, and `image` is the Hessian times
+    the direction, which is overwritten. Returns the residual's energy, or 0 where the curvature
+    gives out, and its largest entry in `units`.
+    """
+    curvature = largest = 0.0
+    for i in range(len(image)):
+        curvature = add(curvature, state[2, i] * image[i])
+    if energy > 0 and not 0 < curvature < np.inf:
+        return 0.0, np.inf
+    length = energy / curvature if energy > 0 else 0.0
+    for i in range(len(image)):
+        state[0, i] += length * state[2, i]
+        state[1, i] -= length * image[i]
+        largest = max(largest, abs(state[1, i] * units[i]))
+    remaining = _apply_blocks(blocks, state[1], image)
+    carry = remaining / energy if energy > 0 else 0.0
+    for i in range(len(image)):
+        state[2, i] = image[i] + carry * state[2, i]
+    return remaining, largest

@@ -1,0 +1,97 @@
+"""The models: each is a pair law, the layouts that it applies to, and what it keeps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..graphs.network import BIPARTITE, DIRECTED, LAYOUTS, UNDIRECTED
+from ..kernels import laws
+from ..runtime.options import choose
+
+DEGREE, STRENGTH = "degree", "strength"
+DYAD_DEGREES = ("out_only_degree", "in_only_degree", "mutual_degree")
+
+DIRECT, CONDITIONAL, FITNESS = "direct", "conditional", "fitness"
+"""How a model is fitted: to its quantities, over a binary model, or to the number of edges."""
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """One entry of the catalogue."""
+
+    name: str
+    title: str
+    layouts: tuple[str, ...]
+    quantities: tuple[str, ...]
+    """What is read from each node."""
+    laws: Mapping[bool | None, laws.Law]
+    """By whether weights are discrete; under None for a model without weights."""
+    route: str = DIRECT
+
+    @property
+    def reads_weights(self) -> bool:
+        """Whether the fit needs the graph's weights."""
+        return STRENGTH in self.quantities
+
+    @property
+    def layout(self) -> str | None:
+        """The model's layout, if it has only one."""
+        return self.layouts[0] if len(self.layouts) == 1 else None
+
+    @property
+    def options(self) -> list[str]:
+        """The options that this model has and others may lack."""
+        has = {
+            "rows": BIPARTITE in self.layouts,
+            "discrete": None not in self.laws,
+            "binary": self.route == CONDITIONAL,
+        }
+        return [option for option, present in has.items() if present]
+
+
+_BINARY: Mapping[bool | None, laws.Law] = {None: laws.BERNOULLI}
+_ENHANCED: Mapping[bool | None, laws.Law] = {
+    True: laws.BERNOULLI_GEOMETRIC,
+    False: laws.BERNOULLI_EXPONENTIAL,
+}
+
+CATALOGUE = {
+    spec.name: spec
+    for spec in (
+        ModelSpec("ubcm", "UBCM", (UNDIRECTED,), (DEGREE,), _BINARY),
+        ModelSpec("dbcm", "DBCM", (DIRECTED,), (DEGREE,), _BINARY),
+        ModelSpec("bicm", "BiCM", (BIPARTITE,), (DEGREE,), _BINARY),
+        ModelSpec("uecm", "UECM", (UNDIRECTED,), (DEGREE, STRENGTH), _ENHANCED),
+        ModelSpec("decm", "DECM", (DIRECTED,), (DEGREE, STRENGTH), _ENHANCED),
+        ModelSpec("biecm", "BiECM", (BIPARTITE,), (DEGREE, STRENGTH), _ENHANCED),
+        ModelSpec(
+            "biwcm",
+            "BiWCM",
+            (BIPARTITE,),
+            (STRENGTH,),
+            {True: laws.GEOMETRIC, False: laws.CONDITIONAL_EXPONENTIAL},
+        ),
+        ModelSpec("rbcm", "RBCM", (DIRECTED,), DYAD_DEGREES, {None: laws.FOUR_STATE}),
+        ModelSpec("dcgm", "dcGM", LAYOUTS, (STRENGTH,), _BINARY, FITNESS),
+        ModelSpec(
+            "crem",
+            "CReM",
+            LAYOUTS,
+            (STRENGTH,),
+            {True: laws.CONDITIONAL_GEOMETRIC, False: laws.CONDITIONAL_EXPONENTIAL},
+            CONDITIONAL,
+        ),
+    )
+}
+
+
+def spec_named(name: object, *, allow_auto: bool = False) -> ModelSpec | None:
+    """The entry that `name` spells; None for ``"auto"``."""
+    if isinstance(name, str) and name in CATALOGUE:
+        return CATALOGUE[name]
+    return CATALOGUE.get(choose("model", name, ["auto"] * allow_auto + list(CATALOGUE)))
+
+
+def configuration_model(layout: str, weighted: bool) -> ModelSpec:
+    """The model of a layout that keeps degrees, and strengths too if `weighted`."""
+    wanted = (DEGREE, STRENGTH)[: 1 + weighted]
+    return next(s for s in CATALOGUE.values() if s.layout == layout and s.quantities == wanted)

@@ -1,0 +1,42 @@
+"""Degrees and strengths as one array, indexed by quantity, end and node.
+
+A directed node has two ends, out and in, unless its quantities describe whole dyads.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..graphs.network import DIRECTED, Network
+from .catalogue import DYAD_DEGREES, STRENGTH
+
+
+def end_names(quantity: str, layout: str) -> tuple[str, ...]:
+    """The names of a quantity's constraints."""
+    if layout == DIRECTED and quantity not in DYAD_DEGREES:
+        return f"out_{quantity}", f"in_{quantity}"
+    return (quantity,)
+
+
+def by_name(quantities: Sequence[str], layout: str, totals: np.ndarray) -> dict[str, np.ndarray]:
+    """The rows of `totals` under their constraints' names."""
+    return {
+        name: values
+        for quantity, ends in zip(quantities, totals)
+        for name, values in zip(end_names(quantity, layout), ends)
+    }
+
+
+def end_totals(network: Network, values: np.ndarray | None = None) -> np.ndarray:
+    """Each end's count of edges, or sum of `values`."""
+    out, into = network.totals(values)
+    return np.array([out, into] if network.nodes.layout == DIRECTED else [out + into])
+
+
+def measure(network: Network, quantities: Sequence[str]) -> np.ndarray:
+    """The `quantities` of a network."""
+    if quantities == DYAD_DEGREES:
+        mutual = network.reciprocated()
+        return np.array([*network.totals(1.0 - mutual), network.totals(1.0 * mutual)[0]])[:, None]
+    weights = network.edges.weights
+    return np.array([end_totals(network, weights if q == STRENGTH else None) for q in quantities])

@@ -1,0 +1,88 @@
+"""A law with fitted coordinates, seen from the nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels.laws import Law
+from ..sums.coordinates import weight_multipliers
+from ..sums.exact import Sums
+from ..sums.sites import NEVER
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Arrays over nodes are indexed by channel, end and node."""
+
+    sums: Sums
+    node_sites: np.ndarray
+    site_means: np.ndarray
+    """The expected constraints of each site."""
+
+    @property
+    def law(self) -> Law:
+        """The pair law."""
+        return self.sums.law
+
+    def pairs(self, sources: Any, targets: Any) -> tuple[Any, Any, Any]:
+        """The arguments of the law's formulas, for arrays of nodes that broadcast together."""
+        ends = self.node_sites[0].take(sources), self.node_sites[-1].take(targets)
+        return self.sums.sites.pairs(self.law, self.sums.table, *ends)
+
+    def expected(self) -> np.ndarray:
+        """The expected constraints, where the weight channel is the excess of a discrete law."""
+        return self.site_means.take(self.node_sites, 1)
+
+    @cached_property
+    def entropy(self) -> float:
+        """Shannon's entropy, with differential entropy for continuous weights."""
+        with np.errstate(all="ignore"):
+            return self.sums.at(self.sums.table).entropy()
+
+    def multipliers(self) -> np.ndarray:
+        """The finite part of each multiplier."""
+        law, table = self.law, self.sums.table
+        rows = list(-np.log(table[: law.link_channels]))
+        if law.weight is not None:
+            rows.append(weight_multipliers(law, table))
+        return np.take(rows, self.node_sites, 1)
+
+    def levels(self) -> np.ndarray:
+        """The infinite part of each multiplier, which is minus infinity times its level."""
+        law, sites = self.law, self.sums.sites
+        rows = [*range(1, 1 + law.link_channels), *[2] * (law.weight is not None)]
+        return sites.levels[rows].take(sites.group[self.node_sites], 1)
+
+    def log_likelihood(self, totals: np.ndarray) -> float:
+        """The log-probability of any possible network whose constraints are `totals`."""
+        shortfall = self.expected() - totals
+        return float((self.multipliers() * shortfall).sum()) - self.entropy
+
+    def allows(self, totals: np.ndarray) -> bool:
+        """Whether a network with these link constraints respects the forced pairs.
+
+        Exactly those networks have the largest possible sum of levels over their links.
+        """
+        levels = self.levels()
+        dead = levels < NEVER // 2
+        shortfall = np.where(dead, 0, levels) * (self.expected() - totals)
+        return not totals[dead].any() and shortfall.sum() < 0.5
+
+
+class Score(NamedTuple):
+    """Part of a log-likelihood, in a form that puts off the pass over all pairs."""
+
+    constant: float = 0.0
+    solution: Solution | None = None
+    totals: np.ndarray | None = None
+    """The observed constraints; None for the expected log-likelihood."""
+
+    def value(self) -> float:
+        """The part itself."""
+        if self.solution is None:
+            return self.constant
+        if self.totals is None:
+            return -self.solution.entropy
+        return self.solution.log_likelihood(self.totals)

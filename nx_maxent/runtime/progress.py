@@ -1,0 +1,36 @@
+"""Progress bars, the only thing that the package prints."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from time import monotonic
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_PATIENCE = 2.0  # seconds before work counts as long
+
+
+def _watched() -> bool:
+    """Whether a person is likely to see standard error: a terminal or a notebook."""
+    return "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
+
+
+def track(
+    items: Iterable[T], progress: bool | None, description: str, total: int | None = None
+) -> Iterator[T]:
+    """Yield `items` under a bar: always, never, or (None) once the work is long and watched."""
+    bar: Any = None
+    shown_from = monotonic() + (0 if progress else _PATIENCE)
+    wanted = progress or (progress is None and _watched())
+    try:
+        for done, item in enumerate(items):
+            if wanted and bar is None and monotonic() >= shown_from:
+                from tqdm.auto import tqdm  # slow to import, and short work never needs it
+
+                bar = tqdm(desc=description, total=total, initial=done, leave=bool(progress))
+            yield item
+            if bar is not None:
+                bar.update()
+    finally:
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,32 @@
+"""Random streams: one per sample, decided by the seed and the sample's number alone."""
+
+import random
+from numbers import Integral
+
+import numpy as np
+
+from ..errors import InvalidInputError
+
+Seed = int | np.integer | np.random.Generator | np.random.RandomState | random.Random | None
+
+
+def root_entropy(seed: Seed) -> int:
+    """The integer from which all streams derive. A generator is advanced by one draw."""
+    if seed is None:
+        return random.SystemRandom().getrandbits(128)
+    if isinstance(seed, np.random.Generator | np.random.RandomState):
+        return int.from_bytes(seed.bytes(16), "little")
+    if isinstance(seed, random.Random):
+        return seed.getrandbits(128)
+    if isinstance(seed, Integral) and int(seed) >= 0:
+        return int(seed)
+    raise InvalidInputError(
+        "seed must be a non-negative int, a numpy Generator or RandomState, or a random.Random, "
+        f"not {seed!r}."
+    )
+
+
+def stream(entropy: int, number: int) -> np.random.Generator:
+    """The generator of sample `number`."""
+    sequence = np.random.SeedSequence(entropy, spawn_key=(number,))
+    return np.random.Generator(np.random.PCG64(sequence))

@@ -1,0 +1,1 @@
+"""The convex problem that every model poses, and the registry of methods that solve it."""

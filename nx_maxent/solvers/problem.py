@@ -1,0 +1,189 @@
+"""The convex problem that every solver is given."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..kernels.vectors import compare, invert_blocks
+from ..runtime.limits import require_memory
+from ..sums.coordinates import advance, weight_multipliers
+from ..sums.exact import Sums
+
+_LONGEST_STEP = 3.0  # in a multiplier that sits in an exponent
+_LEAST_ROOM = 0.05  # the share of its distance to the domain's edge that a site must keep
+_LEAST_COORDINATE = 1e-140  # beyond these, products of coordinates leave the range of a float
+
+
+class Point:
+    """One choice of the multipliers, with the derivatives there.
+
+    The objective is the negative log-likelihood, which is convex. A vector is a flat float64
+    array with one entry for each constraint of each class of equal nodes.
+
+    Attributes
+    ----------
+    gradient : ndarray
+        The observed constraints less the expected ones, each summed over its class.
+    error : float
+        The largest relative error of a constraint.
+
+    Examples
+    --------
+    See `register_solver`.
+    """
+
+    def __init__(self, sums: Sums, observed: np.ndarray, units: np.ndarray) -> None:
+        self._sums, self._observed, self._units = sums, observed, units
+        self._shape = sums.law.width, len(sums.sites)
+        self.gradient = np.empty(len(observed))
+        self.error: float = compare(
+            sums.moments, sums.sites.multiplicity, observed, units, self.gradient
+        )
+
+    @classmethod
+    def _first(cls, sums: Sums, targets: np.ndarray) -> "Point":
+        """The point at `sums`, for one node's `targets` at each site."""
+        observed = (targets * sums.sites.multiplicity).ravel()
+        return cls(sums, observed, 1 / np.where(observed > 0, observed, 1.0))
+
+    def hessian_product(self, vector: np.ndarray) -> np.ndarray:
+        """The Hessian times `vector`, in one pass over the pairs and linear memory."""
+        product = self._sums.product(self._table_of(vector))
+        product *= self._sums.sites.multiplicity
+        return product.ravel()
+
+    def hessian_diagonal(self) -> np.ndarray:
+        """The variance of each constraint, summed over its class; 0 where it is forced."""
+        width = self._shape[0]
+        rows, columns = np.triu_indices(width)
+        return (self._sums.moments[width:][rows == columns] * self._sums.sites.multiplicity).ravel()
+
+    def hessian(self) -> np.ndarray:
+        """The Hessian as a dense matrix. It is singular along directions that change no pair."""
+        (width, size), sums = self._shape, self._sums
+        require_memory(
+            24.0 * (width * size) ** 2,
+            f"A dense Newton step on {width * size:,} multipliers",
+            "Use method='auto', which needs only linear memory.",
+        )
+        matrix, own = np.zeros((width, size, width, size)), np.arange(size)
+        facing = sums.law.mirror or range(width)
+        for one, other, factor in sums.partners():
+            gate, mine, theirs = sums.sites.pairs(sums.law, sums.table, one, other)
+            counted, factor = gate[0] * factor > 0, factor * sums.sites.multiplicity[one]
+            for a, b, entry in _both_triangles(width, sums.law.moments(gate, mine, theirs)):
+                matrix[a, one, facing[b], other] = np.where(counted, entry * factor, 0.0)
+        for a, b, entry in _both_triangles(width, sums.moments):
+            matrix[a, own, b, own] += entry * sums.sites.multiplicity
+        return matrix.reshape(width * size, -1)
+
+    def move(self, step: np.ndarray) -> "Point | None":
+        """The point at these multipliers plus `step`, or None if that is too near the domain's edge."""
+        law, sums = self._sums.law, self._sums
+        table = advance(law, sums.table, self._table_of(step))
+        positive = table[: law.depth if law.weight is None else 1 + bool(law.discrete)]
+        if not _LEAST_COORDINATE < positive.min() <= positive.max() < 1 / _LEAST_COORDINATE:
+            return None
+        sums = sums.at(table)
+        if law.weight is not None:
+            room = _room(sums)
+            if not (room >= _LEAST_ROOM * self._room).all():
+                return None
+        moved = Point(sums, self._observed, self._units)
+        if law.weight is not None:
+            moved._room = room
+        return moved if moved.error < np.inf else None
+
+    def _limit(self, step: np.ndarray) -> np.ndarray:
+        """`step`, cut site by site to a length that is safe to try."""
+        law, sums = self._sums.law, self._sums
+        if law.weight is None:
+            return np.minimum(np.maximum(step, -_LONGEST_STEP), _LONGEST_STEP)
+        cut = self._table_of(step).copy()
+        bounded = cut[: law.link_channels + bool(law.discrete)]
+        bounded.clip(-_LONGEST_STEP, _LONGEST_STEP, out=bounded)
+        # The second share is under a half, so it is safe even if both ends of a pair take it.
+        for share, kept in ((0.8, 0.2), (0.45, 0.1)):
+            if (cut[-1] >= (kept - 1) / 2 * self._room).all():
+                break
+            trial = sums.at(advance(law, sums.table, cut))
+            close = ~(_room(trial) >= kept * self._room)
+            if not close.any():
+                break
+            cut[-1, close] = np.maximum(cut[-1, close], -share * self._room[close])
+        return cut.ravel()
+
+    def _safe_scale(self, step: np.ndarray) -> float:
+        """The largest multiple of `step`, up to 1, that changes no exponent by too much."""
+        law = self._sums.law
+        longest = abs(self._table_of(step)[: law.link_channels + bool(law.discrete)]).max(initial=0)
+        return float(_LONGEST_STEP / max(longest, _LONGEST_STEP))
+
+    def _fixed_point_step(self) -> np.ndarray:
+        """The step that scales each x or y by observed/expected, and each rate by the inverse."""
+        law = self._sums.law
+        excess = (-self.gradient * self._units * (self.hessian_diagonal() > 0)).reshape(self._shape)
+        step = np.log1p(excess.clip(1e-15 - 1))
+        if law.weight is not None and not (law.discrete and law.link_channels):
+            # The smallest rate may have to cross zero, so it scales from the domain's edge.
+            rate = np.maximum(weight_multipliers(law, self._sums.table), self._room / 2)
+            rate = np.where(self._room < np.inf, rate, 0.0)
+            step[-1] = np.minimum(rate, 1) * step[-1] if law.discrete else rate * excess[-1]
+        return step.ravel()
+
+    @cached_property
+    def _room(self) -> np.ndarray:
+        return _room(self._sums)
+
+    def _inverse_blocks(self) -> np.ndarray:
+        width, size = self._shape
+        blocks = np.empty((width, width, size))
+        invert_blocks(self._sums.moments[width:], self._sums.sites.multiplicity, blocks)
+        return blocks
+
+    def _table_of(self, vector: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(vector, np.float64).reshape(self._shape)
+
+
+class TiedPoint(Point):
+    """A point at which all multipliers move together, to meet the sum of their constraints."""
+
+    def __init__(self, free: Point, total: float) -> None:
+        self._free, self._sums, self._shape = free, free._sums, (1, 1)
+        self._observed, self._units = np.array([total]), np.array([1 / (total or 1)])
+        counts = self._sums.sites.multiplicity
+        expected, self._variance = (self._sums.moments * counts).sum(axis=1)
+        self.gradient = self._observed - expected
+        self.error = float(abs(self.gradient[0]) * self._units[0])
+
+    def hessian_product(self, vector: np.ndarray) -> np.ndarray:
+        return self.hessian_diagonal() * vector
+
+    def hessian_diagonal(self) -> np.ndarray:
+        return np.array([2 * self._variance])
+
+    def hessian(self) -> np.ndarray:
+        return self.hessian_diagonal()[None]
+
+    def move(self, step: np.ndarray) -> Point | None:
+        moved = self._free.move(np.full(len(self._sums.sites), step[0]))
+        return moved and TiedPoint(moved, self._observed[0])
+
+    def _inverse_blocks(self) -> np.ndarray:
+        return np.ones((1, 1, 1))
+
+
+def _room(sums: Sums) -> np.ndarray:
+    """How far each site's b can fall, alone, before it leaves the domain."""
+    gap = sums.least_gap()
+    if sums.law.discrete:
+        return np.where(gap < np.inf, -np.log1p(-np.minimum(gap, 0.99)), np.inf)
+    return gap
+
+
+def _both_triangles(width: int, moments: np.ndarray) -> Iterator[tuple[int, int, np.ndarray]]:
+    for a, b, entry in zip(*np.triu_indices(width), moments[width:]):
+        yield a, b, entry
+        if a != b:
+            yield b, a, entry

@@ -1,0 +1,1 @@
+"""Sums of a pair law over node pairs: exact, compressed, or over a list of pairs."""

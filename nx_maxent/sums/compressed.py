@@ -1,0 +1,199 @@
+"""Sums over all pairs in linear time.
+
+The laws are smooth in each end's `coordinates.axes`, so the sites of a crowded cell can be
+replaced by a small grid. The exact kernel runs on the grid points and the remaining sites, and its
+results are interpolated back. Each site is treated in one of three ways:
+
+- gridded: replaced by its cell's grid, after which its pair with itself is subtracted;
+- kept: in a sparse cell, so it stays as it is among the grid points;
+- direct: its b is not positive, which spoils smoothness, so all its pairs are summed exactly.
+
+A node's two sites are always treated alike, so that a subtracted pair is never a dominant one.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.laws import Law
+from .cells import Cells, cut_into_cells
+from .coordinates import advance, axes, from_axes, weight_multipliers
+from .exact import Sums, sweep
+from .grid import Boxes, Grid
+from .listed import PairList, sweep_list
+from .sites import NEVER, Sites
+
+_FEWEST_SITES = 2500  # on one side; below this the exact sums win
+_CELL_WIDTH = 2.0
+_PRODUCT_ACCURACY = 1e-4  # a Newton step needs no more
+_SPOT_CHECKS = 64
+
+
+def best_sums(law: Law, sites: Sites, table: np.ndarray, threads: int, tol: float) -> Sums:
+    """Compressed sums, accurate well within `tol`, where they can win; otherwise exact ones."""
+    sides = 1 if sites.levels[0, 0] == 0 else 2
+    if len(sites) < sides * _FEWEST_SITES or law.link_channels > 1:
+        return Sums(law, sites, table, threads)
+    return CompressedSums(law, sites, table, threads, accuracy=max(min(tol, 1e-6) / 20, 1e-15))
+
+
+class _Plan(NamedTuple):
+    boxes: Boxes
+    kept: np.ndarray
+    direct: np.ndarray
+    gridded: np.ndarray
+    """A mask."""
+
+
+class _StandIns(NamedTuple):
+    """A grid's points and the kept sites, as one set of sites."""
+
+    grid: Grid
+    sites: Sites
+    table: np.ndarray
+    grid_slots: np.ndarray
+    kept_slots: np.ndarray
+
+
+@dataclass(eq=False)
+class CompressedSums(Sums):
+    """Sums to a relative `accuracy`; exact ones at coordinates where compression would lose."""
+
+    accuracy: float = field(kw_only=True)
+
+    def at(self, table: np.ndarray) -> Sums:
+        return replace(self, table=_centred(self.law, self.sites, table))
+
+    @property
+    def compressed(self) -> bool:  # type: ignore[override]
+        return self._plan is not None
+
+    def approximation_error(self) -> float:
+        """Measured by exact sums on sites that are spread along every axis, ends included."""
+        if self._plan is None:
+            return 0.0
+        members, width = self._plan.boxes.cells.members, self.law.width
+        rows = [*self.moments[:width], *self.table[:2]]
+        ranks = np.linspace(0, len(members) - 1, _SPOT_CHECKS // len(rows)).astype(np.int64)
+        spots = [members[row[members].argsort()[ranks]] for row in rows]
+        ends = [[row.argmin(), row.argmax()] for row in rows]
+        chosen = np.unique(np.concatenate([*spots, *ends]))
+        exact = self.rows("moments", chosen, self.table, self.table)[:width]
+        error = abs(self.moments[:width, chosen] - exact) / np.where(exact > 0, exact, 1.0)
+        return float(error.max())
+
+    @cached_property
+    def _plan(self) -> _Plan | None:
+        sites, size = self.sites, len(self.sites)
+        points = axes(self.law, self.table)
+        if len(points) == 1:
+            points = np.vstack([points, np.zeros(size)])
+        direct = self._with_own(~np.isfinite(points[0] + points[1]))
+        points[:, direct] = 0.0
+        boxes = Boxes.around(cut_into_cells(sites.group, points, _CELL_WIDTH), points)
+        cells, grid_sizes = boxes.cells, boxes.orders(self.accuracy).prod(axis=0)
+        sparse = np.empty(size, bool)
+        sparse[cells.members] = (cells.sizes <= grid_sizes).repeat(cells.sizes)
+        gridded = ~(self._with_own(sparse) | direct)
+        stand_ins = size - gridded.sum() + grid_sizes[cells.sizes > grid_sizes].sum()
+        if not gridded.any() or stand_ins**2 + size * (2 * direct.sum() + 500) > 0.7 * size**2:
+            return None
+        kept = np.flatnonzero(~(gridded | direct))
+        return _Plan(_only(boxes, gridded), kept, np.flatnonzero(direct), gridded)
+
+    def _with_own(self, mask: np.ndarray) -> np.ndarray:
+        own = self.sites.own[mask]
+        mask[own[own >= 0]] = True
+        return mask
+
+    @cached_property
+    def _coarse(self) -> _StandIns:
+        return self._stand_ins(_PRODUCT_ACCURACY)
+
+    def _stand_ins(self, accuracy: float) -> _StandIns:
+        assert self._plan is not None
+        boxes, kept, sites = self._plan.boxes, self._plan.kept, self.sites
+        grid, few = Grid(boxes, accuracy, self.threads), sites.subset(kept)
+        box_groups = sites.group[boxes.cells.members[boxes.cells.starts[:-1]]]
+        group = np.concatenate([box_groups[grid.box], few.group])
+        order = group.argsort(kind="stable")
+        grid_slots, kept_slots = np.split(order.argsort(), [len(grid.box)])
+        own = np.full(len(order), -1)
+        own[kept_slots] = np.append(kept_slots, -1)[few.own]
+        counts = np.concatenate([grid.spread(sites.multiplicity[None])[0], few.multiplicity])
+        table = np.hstack([from_axes(self.law, grid.points), self.table[:, kept]]).take(order, 1)
+        stand_ins = Sites(counts[order], own, group[order], sites.levels)
+        return _StandIns(grid, stand_ins, table, grid_slots, kept_slots)
+
+    def _total(self, term: str, pushes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
+        if self._plan is None:
+            return super()._total(term, pushes, pulls)
+        if term != "product":
+            return self._through(self._stand_ins(self.accuracy), term, pushes, pulls)
+        # A direction is not smooth, so a gridded site's own share comes from its Hessian block.
+        own_share = pushes * self._plan.gridded
+        out = self._through(self._coarse, term, pushes - own_share, pulls)
+        for entry, a, b in zip(self.moments[self.law.width :], *np.triu_indices(self.law.width)):
+            out[a] += entry * own_share[b]
+            if a != b:
+                out[b] += entry * own_share[a]
+        return out
+
+    def _through(
+        self, stand_ins: _StandIns, term: str, pushes: np.ndarray, pulls: np.ndarray
+    ) -> np.ndarray:
+        assert self._plan is not None
+        law, sites, table, threads = self.law, self.sites, self.table, self.threads
+        _, kept, direct, _ = self._plan
+        grid, few, few_table, grid_slots, kept_slots = stand_ins
+        few_pushes, few_pulls = np.zeros((2, law.width, len(few)))
+        if term == "product":
+            few_pushes[:, kept_slots], few_pulls[:, kept_slots] = pushes[:, kept], pulls[:, kept]
+            few_pulls[:, grid_slots] = grid.spread(pulls)
+        totals = Sums(law, few, few_table, threads)._total(term, few_pushes, few_pulls)
+        out = np.zeros((len(totals), len(sites)))
+        grid.gather(totals[:, grid_slots], out)
+        out[:, kept] = totals[:, kept_slots]
+        if self._own_pairs is not None:
+            each = pulls / sites.multiplicity if term == "product" else pulls
+            out -= sweep_list(law, term, threads, sites, table, self._own_pairs, pushes, each)
+        if len(direct):
+            few = sites.subset(direct)
+            targets = table, sites.group, np.full(len(sites), -1), pushes
+            sources = table.take(direct, 1), few.starts, few.multiplicity, pulls.take(direct, 1)
+            out += sweep(law, term, threads, targets, sources, sites.levels)
+            out[:, direct] = self.rows(term, direct, pushes, pulls)
+        return out
+
+    @cached_property
+    def _own_pairs(self) -> PairList | None:
+        assert self._plan is not None
+        paired = self._plan.gridded & (self.sites.own >= 0)
+        starts, partners = np.concatenate([[0], paired.cumsum()]), self.sites.own[paired]
+        return PairList(starts, partners, np.ones(len(partners))) if len(partners) else None
+
+
+def _only(boxes: Boxes, wanted: np.ndarray) -> Boxes:
+    """The boxes with only the `wanted` sites, and without those that this empties."""
+    stays = wanted[boxes.cells.members]
+    sizes = np.add.reduceat(stays, boxes.cells.starts[:-1], dtype=np.int64)
+    used = sizes > 0
+    cells = Cells(boxes.cells.members[stays], np.concatenate([[0], sizes[used].cumsum()]))
+    return Boxes(cells, boxes.centre[:, used], boxes.radius[:, used], boxes.places.compress(stays, 1))
+
+
+def _centred(law: Law, sites: Sites, table: np.ndarray) -> np.ndarray:
+    """The same pairs, with b moved between sources and targets so that few are negative."""
+    if law.weight is None or sites.levels[0, 0] == 0:
+        return table
+    b, side, alive = weight_multipliers(law, table), sites.side, sites.levels[2] > NEVER // 2
+    if (b <= 0).sum() <= 2:
+        return table
+    alive = alive[sites.group]
+    sides = [b[alive & (side == sign)] for sign in (1, -1)]
+    source, target = (np.partition(v, 1)[1] if len(v) > 1 else v.sum() for v in sides)
+    step = np.zeros((law.width, len(sites)))
+    step[-1] = side * alive * (target - source) / 2
+    return advance(law, table, step)

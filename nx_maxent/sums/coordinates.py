@@ -1,0 +1,64 @@
+"""Between multipliers and the coordinates that the laws read; see `kernels.laws`."""
+
+import numpy as np
+
+from ..kernels.laws import Law
+
+
+def coordinates(law: Law, x: np.ndarray, b: np.ndarray | None) -> np.ndarray:
+    """The table for link coordinates `x`, one row each, and weight multipliers `b`."""
+    if b is None:
+        return np.array(x, ndmin=2)
+    if not law.discrete:
+        return np.vstack([x, b, np.zeros_like(b)])
+    high = np.exp(-b)
+    return np.vstack([x, high, np.where(b < 0.5, np.expm1(-b) + (1 - high), 0.0)])
+
+
+def weight_multipliers(law: Law, table: np.ndarray) -> np.ndarray:
+    """b, to the precision of one float."""
+    return -np.log(table[1]) - table[2] / table[1] if law.discrete else table[1].copy()
+
+
+def advance(law: Law, table: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """The table after adding `step`, with a row for each channel, to the multipliers."""
+    if law.weight is None:
+        return table / np.exp(step)
+    moved = np.empty_like(table)
+    moved[0] = table[0] / np.exp(step[0]) if law.link_channels else table[0]
+    high, change = table[1], table[1] * np.expm1(-step[-1]) if law.discrete else step[-1]
+    total = high + change  # Knuth's two-sum, which keeps what this addition rounds away
+    taken = total - high
+    low = table[2] + ((high - (total - taken)) + (change - taken))
+    moved[1] = total + low
+    moved[2] = low - (moved[1] - total)
+    return moved
+
+
+def rate(law: Law, ratio: np.ndarray, gap: np.ndarray) -> np.ndarray:
+    """b + b' of pairs, from their Y and D."""
+    if law.discrete:
+        return np.where(gap < 0.5, -np.log1p(-gap), -np.log(ratio))
+    return gap / ratio
+
+
+def axes(law: Law, table: np.ndarray) -> np.ndarray:
+    """The variables in which the laws are smooth: log x, and log b or log(exp(b) - 1).
+
+    As a function of one of them, a law has no singularity within pi of the real line, as long as
+    every b is positive. A site whose b is not gets NaN or -inf.
+    """
+    if law.weight is None:
+        return np.log(table)
+    result = table[:2].copy()
+    if law.discrete:
+        result[1] = ((1 - table[1]) - table[2]) / table[1]
+    return np.log(result, out=result)
+
+
+def from_axes(law: Law, points: np.ndarray) -> np.ndarray:
+    """The inverse of `axes`."""
+    values = np.exp(points)
+    if law.weight is None:
+        return values[: law.depth]
+    return coordinates(law, values[0], np.log1p(values[1]) if law.discrete else values[1])

@@ -1,0 +1,104 @@
+"""Sums over all pairs of sites."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..kernels.domain import least_gap_kernel
+from ..kernels.laws import Law
+from ..kernels.sweep import all_pairs_kernel, term_size
+from ..runtime.threads import run_blocks
+from .sites import Sites
+
+_BLOCK_PAIRS = 2**18
+
+
+def pair_cost(law: Law, term: str) -> float:
+    """Roughly the nanoseconds that one pair takes."""
+    return 30.0 if term == "entropy" else 0.3 * law.depth
+
+
+def sweep(
+    law: Law,
+    term: str,
+    threads: int,
+    targets: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    sources: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    levels: np.ndarray,
+) -> np.ndarray:
+    """Run `all_pairs_kernel` on its arguments for the targets and for the sources."""
+    size = len(targets[1])
+    out, run = np.empty((term_size(law, term), size)), all_pairs_kernel(law, term)
+    work = size * (len(sources[2]) * pair_cost(law, term) + 5 * levels.shape[1])
+    run_blocks(lambda a, b: run(*targets, *sources, levels, out, a, b), size, work, threads)
+    return out
+
+
+@dataclass(eq=False)
+class Sums:
+    """The sums of a law over each site's partners, at the coordinates in `table`.
+
+    Results have a column for each site, and count the partners of one of its nodes.
+    """
+
+    law: Law
+    sites: Sites
+    table: np.ndarray
+    threads: int = 1
+
+    compressed = False
+
+    def at(self, table: np.ndarray) -> "Sums":
+        """The same kind of sums at other coordinates."""
+        return Sums(self.law, self.sites, table, self.threads)
+
+    @cached_property
+    def moments(self) -> np.ndarray:
+        """The expected constraints, then the upper triangle of the site's block of the Hessian."""
+        return self._total("moments", self.table, self.table)
+
+    def entropy(self) -> float:
+        """The entropy of all pairs together."""
+        totals = self._total("entropy", self.table, self.table)
+        return float((totals * self.sites.multiplicity).sum()) / 2
+
+    def product(self, direction: np.ndarray) -> np.ndarray:
+        """The Hessian times `direction`, which has a row for each channel."""
+        facing = direction if self.law.mirror is None else direction[list(self.law.mirror)]
+        return self._total("product", direction, facing * self.sites.multiplicity)
+
+    def approximation_error(self) -> float:
+        """The relative error of the expected constraints, beyond rounding."""
+        return 0.0
+
+    def least_gap(self) -> np.ndarray:
+        """Each site's smallest D, or infinity where it has no pair with a free weight."""
+        sites, out = self.sites, np.empty(len(self.sites))
+        heaviest = np.full((2, len(sites.starts)), -1)
+        least_gap_kernel(self.law.discrete)(
+            self.table, sites.own, sites.multiplicity, sites.starts, sites.levels, heaviest, out
+        )
+        return out
+
+    def partners(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Blocks of (site, partner site, the factor of that pair in the site's sums)."""
+        size = len(self.sites)
+        for first in range(0, size * size, _BLOCK_PAIRS):
+            one, other = np.divmod(np.arange(first, min(first + _BLOCK_PAIRS, size * size)), size)
+            yield one, other, self.sites.multiplicity[other] - (self.sites.own[one] == other)
+
+    def rows(self, term: str, chosen: np.ndarray, pushes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
+        """A term's exact sums for the `chosen` sites alone."""
+        sites, table = self.sites, self.table
+        ends = table.take(chosen, 1), sites.group[chosen], sites.own[chosen], pushes.take(chosen, 1)
+        sources = table, sites.starts, sites.multiplicity, pulls
+        return sweep(self.law, term, self.threads, ends, sources, sites.levels)
+
+    def _total(self, term: str, pushes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
+        """A term's sums. Only a product reads `pushes` and `pulls`."""
+        sites, table = self.sites, self.table
+        targets = table, sites.group, sites.own, pushes
+        sources = table, sites.starts, sites.multiplicity, pulls
+        return sweep(self.law, term, self.threads, targets, sources, sites.levels)

@@ -1,0 +1,69 @@
+"""Fit every small graph, and many random weighted ones, and check each fit by dense sums.
+
+Run it from the project's root with ``python -m tests.exhaustive``. It takes a few minutes.
+"""
+
+import itertools
+import sys
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+
+import nx_maxent as nxm
+
+from .reference import constraint_error, fit_matrix, random_matrix, variants
+
+
+def atlas():
+    for graph in nx.graph_atlas_g()[1:]:
+        yield "undirected", nx.to_numpy_array(graph), "integer"
+
+
+def digraphs(largest=4):
+    for size in range(1, largest + 1):
+        for bits in itertools.product((0.0, 1.0), repeat=size * (size - 1)):
+            matrix = np.zeros((size, size))
+            matrix[~np.eye(size, dtype=bool)] = bits
+            yield "directed", matrix, "integer"
+
+
+def weighted(count, layouts=("undirected", "directed"), whole=True, seed=0):
+    """Weights run from nearly all 1 to nine orders of magnitude and more."""
+    for number in range(count):
+        rng = np.random.default_rng([seed, number])
+        layout, spread = layouts[number % len(layouts)], rng.choice([0.3, 1, 2, 4, 7])
+        matrix = random_matrix(rng, layout, rng.integers(2, 13), rng.uniform(0, 1.05), spread, whole)
+        yield layout, matrix, "integer" if whole else "real"
+
+
+def failures(cases, tally):
+    for number, (layout, matrix, weights) in enumerate(cases):
+        tally["graphs"] += 1
+        for name, options in variants(layout, weights):
+            tally["fits"] += 1
+            try:
+                error = constraint_error(fit_matrix(matrix, layout, name, **options), matrix)
+            except nxm.MaxEntError as problem:
+                yield number, layout, name, options, str(problem)
+            else:
+                if not error <= 1e-10:
+                    yield number, layout, name, options, f"dense sums give {error:.1e}"
+
+
+if __name__ == "__main__":
+    failed = 0
+    for title, cases in {
+        "undirected graphs up to 7 nodes": atlas(),
+        "digraphs up to 4 nodes": digraphs(),
+        "random one-mode graphs, whole weights": weighted(5000),
+        "random one-mode graphs, real weights": weighted(2000, whole=False, seed=1),
+        "random bipartite graphs, whole weights": weighted(2000, ("bipartite",), seed=2),
+    }.items():
+        tally = Counter()
+        for failure in failures(cases, tally):
+            tally["failed"] += 1
+            print(*failure)
+        print(f"{title}: {tally['graphs']} graphs, {tally['fits']} fits, {tally['failed']} failed")
+        failed += tally["failed"]
+    sys.exit(failed > 0)

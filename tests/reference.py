@@ -1,0 +1,91 @@
+"""Slow, obvious implementations that the tests compare the package with."""
+
+import numpy as np
+import scipy.sparse as sp
+
+import nx_maxent as nxm
+
+MODELS = {
+    "undirected": ["ubcm", "uecm", "crem", "dcgm"],
+    "directed": ["dbcm", "rbcm", "decm", "crem", "dcgm"],
+    "bipartite": ["bicm", "biecm", "biwcm", "crem", "dcgm"],
+}
+BINARY = ("ubcm", "dbcm", "bicm", "rbcm")
+
+
+def variants(layout, weights="integer"):
+    """Every (model, options) that applies to a layout with "none", "integer" or "real" weights."""
+    for name in MODELS[layout]:
+        if name in BINARY or (name == "dcgm" and weights != "none"):
+            yield name, {}
+        elif weights != "none":
+            for discrete in (True, False)[weights == "real" :]:
+                yield name, {"discrete": discrete}
+
+
+def fit_matrix(matrix, layout, name, **options):
+    """Fit a matrix as the given layout, whatever its shape or symmetry suggests."""
+    if layout == "bipartite":
+        options["rows"] = range(matrix.shape[0])
+    elif layout == "directed" and name in ("crem", "dcgm"):
+        import networkx as nx
+
+        matrix = nx.from_scipy_sparse_array(sp.csr_array(matrix), create_using=nx.DiGraph)
+    return nxm.fit(matrix, name, **options)
+
+
+def margins(block_of, rows, columns):
+    """The row and column sums of a matrix that is built a block of rows at a time."""
+    height = max(1, 2**21 // max(len(columns), 1))
+    across, down = [], np.zeros(len(columns))
+    for first in range(0, len(rows), height):
+        block = block_of(rows[first : first + height], columns)
+        across.append(block.sum(axis=1))
+        down += block.sum(axis=0)
+    return np.concatenate([*across, down])
+
+
+def relative_error(expected, observed):
+    """The largest relative error; infinite if a zero is not met exactly, or for a NaN."""
+    if np.isnan(expected).any() or expected[observed == 0].any():
+        return np.inf
+    return (abs(expected - observed) / np.where(observed > 0, observed, 1)).max()
+
+
+def constraint_error(model, matrix):
+    """The model's largest relative error on the graph `matrix`, by plain sums over all pairs."""
+    matrix = sp.csr_array(matrix, dtype=float)
+    links = (matrix > 0).astype(float)
+    worst = 0.0
+    if model.name == "dcgm":
+        total = margins(model.probability_matrix, model.rows, model.columns).sum()
+        return relative_error(np.array([total]), np.array([2.0 * links.nnz]))
+    pairs = [] if model.name == "biwcm" else [(model.probability_matrix, links)]
+    if model.name not in BINARY:
+        pairs.append((model.expected_weight_matrix, matrix))
+    if model.name == "rbcm":
+        pairs.append((lambda u, v: mutual_matrix(model, u, v), links.multiply(links.T)))
+    for block_of, observed in pairs:
+        sums = np.concatenate([observed.sum(axis=1), observed.sum(axis=0)])
+        worst = max(worst, relative_error(margins(block_of, model.rows, model.columns), sums))
+    return worst
+
+
+def mutual_matrix(model, rows, columns):
+    """The probability that each pair is linked both ways."""
+    one, other = model._nodes.positions(rows)[:, None], model._nodes.positions(columns)
+    return model._ensemble.links.dyad(one, other)[3] * (one != other)
+
+
+def random_matrix(rng, layout, size, density, spread=1.0, whole=True):
+    """A random graph with log-normal weights; `spread` is their log's standard deviation."""
+    shape = (size, int(rng.integers(1, size + 3)) if layout == "bipartite" else size)
+    weights = np.exp(spread * rng.standard_normal(shape))
+    if whole:
+        weights = np.maximum(np.rint(weights), 1)
+    matrix = weights * (rng.random(shape) < density)
+    if layout == "undirected":
+        return np.triu(matrix, 1) + np.triu(matrix, 1).T
+    if layout == "directed":
+        np.fill_diagonal(matrix, 0)
+    return matrix
