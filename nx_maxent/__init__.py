@@ -26,6 +26,7 @@ _EXPORTS = {
     "graphs.registry": ("register_adapter",),
     "inference.comparison": ("compare_models",),
     "inference.edges": ("backbone", "edge_pvalues"),
+    "inference.monte_carlo": ("SignificanceResult",),
     "inference.motifs": ("motif_zscores",),
     "inference.projection": ("validated_projection",),
     "inference.significance": ("significance_test",),
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from .inference.comparison import compare_models as compare_models
     from .inference.edges import backbone as backbone
     from .inference.edges import edge_pvalues as edge_pvalues
+    from .inference.monte_carlo import SignificanceResult as SignificanceResult
     from .inference.motifs import motif_zscores as motif_zscores
     from .inference.projection import validated_projection as validated_projection
     from .inference.significance import significance_test as significance_test

@@ -33,7 +33,9 @@ def weighted(count, layouts=("undirected", "directed"), whole=True, seed=0):
     for number in range(count):
         rng = np.random.default_rng([seed, number])
         layout, spread = layouts[number % len(layouts)], rng.choice([0.3, 1, 2, 4, 7])
-        matrix = random_matrix(rng, layout, rng.integers(2, 13), rng.uniform(0, 1.05), spread, whole)
+        matrix = random_matrix(
+            rng, layout, rng.integers(2, 13), rng.uniform(0, 1.05), spread, whole
+        )
         yield layout, matrix, "integer" if whole else "real"
 
 

@@ -39,7 +39,9 @@ def fit_conditional(
     """Fit `law` to `strengths`, which has one quantity."""
     earlier = prior.model.report if prior.model and prior.fitted_here else None
     started, links = perf_counter() - (earlier.seconds if earlier else 0), prior.links
-    load = _excess(nodes, strengths[0], prior.degrees, options.tol) if law.discrete else strengths[0]
+    load = (
+        _excess(nodes, strengths[0], prior.degrees, options.tol) if law.discrete else strengths[0]
+    )
     keys = np.array([load, prior.degrees])
     with np.errstate(all="ignore"):
         if isinstance(links, FittedLinks) and not links.solution.law.mirror:

@@ -44,7 +44,9 @@ def fit_fitness(
         theta = -2 * np.log(run.solution.sums.table[0, top] / fitness[top])
     links = FittedLinks(run.solution)
     theta = np.inf if edges == 0 else -np.inf if edges >= pairs else theta
-    observed, expected, tied = ({"edges": np.array([v])} for v in (edges, links.edge_count(), theta))
+    observed, expected, tied = (
+        {"edges": np.array([v])} for v in (edges, links.edge_count(), theta)
+    )
     report = report_on(run, observed, expected, options, started)
     scores = (links.score(network),)
     model = NullModel(

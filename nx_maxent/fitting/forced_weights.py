@@ -24,7 +24,9 @@ def infeasible_weights(node: str, needed: float, offered: float, excess: bool) -
     )
 
 
-def weight_levels(sites: Reduction, links: np.ndarray, load: np.ndarray, excess: bool) -> np.ndarray:
+def weight_levels(
+    sites: Reduction, links: np.ndarray, load: np.ndarray, excess: bool
+) -> np.ndarray:
     """Each site's level, when it must carry `load` on the pairs that the levels `links` allow.
 
     Those pairs form a staircase without its diagonal. So the only sets to try are the sources up

@@ -48,7 +48,9 @@ def weight_guess(law: Law, degree: np.ndarray, load: np.ndarray) -> np.ndarray:
     return (np.log1p(ratio) if law.discrete else ratio) / 2
 
 
-def starting_table(own: Sums, grouping: Grouping, targets: np.ndarray, options: Options) -> np.ndarray:
+def starting_table(
+    own: Sums, grouping: Grouping, targets: np.ndarray, options: Options
+) -> np.ndarray:
     """The coordinates that ``initial_guess`` asks for, given `own`, the sums at our own guess."""
     guess, law = options.initial_guess, own.law
     if guess == "auto":

@@ -34,7 +34,9 @@ class Reduction(NamedTuple):
         rank = np.full(len(order) + 1, -1)
         rank[order] = np.arange(len(order))
         group, leaders = np.arange(len(sizes)).repeat(sizes), order[sizes.cumsum() - 1]
-        sites = Sites(self.multiplicity[order], rank[self.own[order]], group, table.take(leaders, 1))
+        sites = Sites(
+            self.multiplicity[order], rank[self.own[order]], group, table.take(leaders, 1)
+        )
         node_sites = rank[:-1].reshape(-1, len(self.firsts)).take(self.classes, 1)
         return Grouping(self.nodes, sites, self.values.take(order, 1), node_sites)
 

@@ -60,6 +60,8 @@ class LayerMarks(Mapping[int, int]):
         self._is_row = is_row
 
     def __getitem__(self, position: int) -> int:
+        if not 0 <= position < len(self):
+            raise KeyError(position)
         return int(not self._is_row[position])
 
     def __iter__(self) -> Iterator[int]:

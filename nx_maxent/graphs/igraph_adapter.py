@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -54,7 +55,7 @@ class IgraphAdapter(Adapter):
     def build_with_attributes(
         self, data: GraphData, weight: Hashable, attributes: Sequence[Mapping[Any, Any]]
     ) -> Any:
-        graph = self.build(data, weight)
+        graph = self.build(replace(data, weights=None), weight)
         for name in dict.fromkeys(chain.from_iterable(attributes)):
             graph.es[str(name)] = [record.get(name) for record in attributes]
         return graph

@@ -40,7 +40,7 @@ class MatrixAdapter(Adapter):
             sources=sources,
             targets=targets,
             directed=directed,
-            weights=None if weight is None else values,
+            weights=values,
             node_attributes={} if is_row is None else {"bipartite": LayerMarks(is_row)},
             is_row=is_row,
             simple=True,

@@ -90,6 +90,18 @@ class NodeSet:
         found = [(self.names or self.labels)[int(position)] for position in positions]
         return repr(found[0] if len(found) == 1 else tuple(found))
 
+    def subset(self, kept: np.ndarray) -> "NodeSet":
+        """The nodes at the positions `kept`, as those of an undirected graph."""
+        places = kept.tolist()
+        labels: Sequence[Hashable] = tuple(self.labels[place] for place in places)
+        if self.names is not None:  # the labels are only positions
+            labels = range(len(places))
+        attributes = {
+            name: {new: values[old] for new, old in enumerate(places) if old in values}
+            for name, values in self.attributes.items()
+        }
+        return NodeSet(labels, UNDIRECTED, self.adapter, self.weight, attributes)
+
     def build(
         self,
         edges: Edges,
@@ -125,7 +137,7 @@ class Network:
     nodes: NodeSet
     edges: Edges
     raw: Edges
-    """The ends of each edge as the graph lists it, loops and repeats included."""
+    """The edges as the graph lists them, loops and repeats included, with a matrix's entries."""
     origin: np.ndarray
     """For each raw edge, its number in `edges`, or -1 if it was left out."""
 
@@ -135,6 +147,12 @@ class Network:
             np.bincount(ends, values, len(self.nodes)).astype(np.float64) for ends in self.edges[:2]
         )
         return out, into
+
+    def first_raw(self) -> np.ndarray:
+        """For each edge, the first raw edge that went into it."""
+        firsts = np.empty(len(self.edges.sources) + 1, np.int64)
+        firsts[self.origin[::-1]] = np.arange(len(self.origin))[::-1]
+        return firsts[:-1]
 
     def reciprocated(self) -> np.ndarray:
         """Which directed edges have a reverse."""

@@ -115,9 +115,10 @@ def _node_set(data: GraphData, adapter: Adapter, weight: Hashable | None) -> Nod
 
 def _tidy(graph: Any, data: GraphData, nodes: NodeSet, weighted: bool | None) -> Network:
     """Parse the weights, drop loops and weightless edges, and merge parallel edges."""
-    raw = Edges(*(np.ascontiguousarray(ends, np.int64) for ends in (data.sources, data.targets)))
+    sources, targets = (np.ascontiguousarray(e, np.int64) for e in (data.sources, data.targets))
+    raw = Edges(sources, targets, data.weights if isinstance(data.weights, np.ndarray) else None)
     weights, missing = parse_weights(
-        None if weighted is False else data.weights,
+        None if weighted is False or nodes.weight is None else data.weights,
         lambda edge: nodes.describe(raw.sources[edge], raw.targets[edge]),
     )
     keep = raw.sources != raw.targets

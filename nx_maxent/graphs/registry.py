@@ -40,8 +40,8 @@ def register_adapter(adapter: Adapter) -> None:
     ...         ends = zip(data.sources, data.targets)
     ...         return Pairs((data.nodes[u], data.nodes[v]) for u, v in ends)
     >>> nxm.register_adapter(PairsAdapter())
-    >>> sorted(nxm.sample_ubcm(Pairs({("a", "b"), ("b", "c")}))[0])
-    [('a', 'b'), ('b', 'c')]
+    >>> sorted(map(sorted, nxm.sample_ubcm(Pairs({("a", "b"), ("b", "c")}))[0]))
+    [['a', 'b'], ['b', 'c']]
     """
     if not isinstance(adapter, Adapter) or not isinstance(getattr(adapter, "name", None), str):
         raise InvalidInputError(

@@ -42,7 +42,9 @@ def _read_layer(sequences: Mapping[str, Any]) -> tuple[Sequence[Hashable], np.nd
         for label in mapping.keys() ^ labelled[leader].keys():
             raise InvalidInputError(f"The node {label!r} is in only one of {leader} and {name}.")
     columns = {
-        name: _numbers(name, [labelled[name][k] for k in labelled[leader]] if name in labelled else v)
+        name: _numbers(
+            name, [labelled[name][k] for k in labelled[leader]] if name in labelled else v
+        )
         for name, v in sequences.items()
     }
     labels: Sequence[Hashable] = range(len(columns[leader]))

@@ -28,10 +28,14 @@ def _adder(law: Law, term: str) -> Formula:
     """
     value = getattr(law, term)
 
-    def add(totals: Any, gate: Any, mine: Any, theirs: Any, count: Any, push: Any, pull: Any) -> Any:
+    def add(
+        totals: Any, gate: Any, mine: Any, theirs: Any, count: Any, push: Any, pull: Any
+    ) -> Any:
         return accumulate(totals, value(gate, mine, theirs), count)
 
-    def mix(totals: Any, gate: Any, mine: Any, theirs: Any, count: Any, push: Any, pull: Any) -> Any:
+    def mix(
+        totals: Any, gate: Any, mine: Any, theirs: Any, count: Any, push: Any, pull: Any
+    ) -> Any:
         return accumulate(totals, value(gate, mine, theirs, accumulate(pull, push, count)), 1.0)
 
     return formula(mix if term == "product" else add, f"{law.name}_{term}")

@@ -48,6 +48,10 @@ class Links(ABC):
     def score(self, network: Network | None) -> Score:
         """The log-probability of a network's edges, or its mean over the ensemble."""
 
+    @abstractmethod
+    def degrees(self) -> np.ndarray:
+        """The expected degree of each end of each node, or its strength if degrees are free."""
+
     def probability(self, sources: Any, targets: Any) -> np.ndarray:
         """The probability of a link from each source to its target."""
         return np.where(sources == targets, 0.0, self.chance(sources, targets))
@@ -82,7 +86,6 @@ class FittedLinks(Links):
         return distinct_columns(self.solution.node_sites)
 
     def degrees(self) -> np.ndarray:
-        """The expected degree of each end of each node."""
         return self.solution.expected()[0]
 
     def edge_count(self) -> float:
@@ -193,7 +196,6 @@ class ListedLinks(Links):
         return np.arange(self.size), np.arange(self.size)
 
     def degrees(self) -> np.ndarray:
-        """The expected degree of each end of each node."""
         totals = np.array([np.bincount(end, self.chances, self.size) for end in self.ends()], float)
         return totals if self.directed else totals.sum(axis=0, keepdims=True)
 

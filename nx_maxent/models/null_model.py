@@ -136,7 +136,7 @@ class NullModel:
         >>> import networkx as nx, nx_maxent as nxm
         >>> model = nxm.fit_uecm(nx.les_miserables_graph())
         >>> round(model.expected_weight("Valjean", "Javert"), 2)
-        4.97
+        3.38
         """
         return self.expected_weight_matrix([u], [v]).item()
 
@@ -182,6 +182,12 @@ class NullModel:
             layer if labels is None else self._nodes.positions(labels)
             for labels, layer in zip((rows, columns), self._nodes.layers)
         )
+        return self._block(entry, sources, targets)
+
+    @staticmethod
+    def _block(
+        entry: Callable[..., np.ndarray], sources: np.ndarray, targets: np.ndarray
+    ) -> np.ndarray:
         require_memory(
             8.0 * len(sources) * len(targets),
             f"A dense matrix of {len(sources):,} by {len(targets):,}",
@@ -224,7 +230,9 @@ class NullModel:
         """A graph as this model sees it, and the position here of each of its nodes."""
         return read_onto(graph, self._nodes, weighted=self.discrete is not None, weight=weight)
 
-    def _annotate(self, graph: Any, network: Network, places: np.ndarray | None = None, prefix: str = "") -> None:
+    def _annotate(
+        self, graph: Any, network: Network, places: np.ndarray | None = None, prefix: str = ""
+    ) -> None:
         places = np.arange(len(self._nodes)) if places is None else places
         ensemble, ends = self._ensemble, [places[end] for end in network.raw[:2]]
         values = {"probability": in_blocks(ensemble.links.probability, *ends)}
@@ -302,7 +310,8 @@ class NullModel:
     def _require_room(self, count: int, adapter: Adapter) -> None:
         edges = self._ensemble.links.edge_count()
         require_memory(
-            count * (edges + len(self._nodes) + 10) * adapter._item_bytes + min(count, 1) * edges * 50,
+            count * (edges + len(self._nodes) + 10) * adapter._item_bytes
+            + min(count, 1) * edges * 50,
             f"Holding {count:,} sample{'s' * (count > 1)} of about {edges:,.0f} edges",
             "Take them one at a time from iter_samples(), or smaller with output='sparse'.",
         )

@@ -27,7 +27,9 @@ def paper_multipliers(solution: Solution) -> np.ndarray:
     return theta
 
 
-def _fix_gauge(theta: np.ndarray, levels: np.ndarray, sides: np.ndarray, centre: Callable[..., Any]) -> None:
+def _fix_gauge(
+    theta: np.ndarray, levels: np.ndarray, sides: np.ndarray, centre: Callable[..., Any]
+) -> None:
     """Add a constant to the sources and take it from the targets, which changes no pair.
 
     The largest block of free pairs gets finite multipliers, of equal `centre` on both sides.

@@ -57,7 +57,9 @@ class Tiles:
         run, state, parts = draw_kernel(self._law), np.zeros(2, np.int64), []
         while True:
             out = np.empty((2, batch), np.int64)
-            found = run(*self._arrays, rng.standard_exponential(batch), rng.random(batch), state, out)
+            found = run(
+                *self._arrays, rng.standard_exponential(batch), rng.random(batch), state, out
+            )
             parts.append(out[:, :found])
             if state[0] == self._arrays[4].shape[1]:
                 return np.hstack(parts)

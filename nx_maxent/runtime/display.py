@@ -18,11 +18,14 @@ def text_table(header: Sequence[object], rows: Sequence[Sequence[object]]) -> st
     )
 
 
-def html_table(header: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
+def html_table(
+    header: Sequence[object], rows: Sequence[Sequence[object]], caption: str = ""
+) -> str:
     """An HTML table in which every value stays text."""
 
     def line(tag: str, row: Sequence[object]) -> str:
         cells = "".join(f"<{tag}>{escape(cell_text(value))}</{tag}>" for value in row)
         return f"<tr>{cells}</tr>"
 
-    return f"<table>{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    return f"<table>{title}{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"

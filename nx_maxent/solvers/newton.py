@@ -41,7 +41,9 @@ def _cholesky(matrix: np.ndarray, shift: float) -> np.ndarray:
         last = min(first + _PANEL, len(matrix))
         panel = matrix[first:, first:last] - factor[first:, :first] @ factor[first:last, :first].T
         head, rest = panel[: last - first], panel[last - first :]
-        corner = factor[first:last, first:last] = np.linalg.cholesky(head + shift * np.eye(len(head)))
+        corner = factor[first:last, first:last] = np.linalg.cholesky(
+            head + shift * np.eye(len(head))
+        )
         if len(rest):
             factor[last:, first:last] = solve_triangular(corner, rest.T, lower=True).T
     return factor

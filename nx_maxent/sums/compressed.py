@@ -181,7 +181,9 @@ def _only(boxes: Boxes, wanted: np.ndarray) -> Boxes:
     sizes = np.add.reduceat(stays, boxes.cells.starts[:-1], dtype=np.int64)
     used = sizes > 0
     cells = Cells(boxes.cells.members[stays], np.concatenate([[0], sizes[used].cumsum()]))
-    return Boxes(cells, boxes.centre[:, used], boxes.radius[:, used], boxes.places.compress(stays, 1))
+    return Boxes(
+        cells, boxes.centre[:, used], boxes.radius[:, used], boxes.places.compress(stays, 1)
+    )
 
 
 def _centred(law: Law, sites: Sites, table: np.ndarray) -> np.ndarray:

@@ -89,7 +89,9 @@ class Sums:
             one, other = np.divmod(np.arange(first, min(first + _BLOCK_PAIRS, size * size)), size)
             yield one, other, self.sites.multiplicity[other] - (self.sites.own[one] == other)
 
-    def rows(self, term: str, chosen: np.ndarray, pushes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
+    def rows(
+        self, term: str, chosen: np.ndarray, pushes: np.ndarray, pulls: np.ndarray
+    ) -> np.ndarray:
         """A term's exact sums for the `chosen` sites alone."""
         sites, table = self.sites, self.table
         ends = table.take(chosen, 1), sites.group[chosen], sites.own[chosen], pushes.take(chosen, 1)

@@ -60,7 +60,9 @@ class Grid:
         """Loads on the grid points that act like `loads` on the sites; a row for each kind."""
         out = np.zeros((len(self._box_of_run), len(loads), self._side, self._side))
         work = self._work * len(loads)
-        run_blocks(lambda a, b: spread(*self._runs, loads, out, a, b), len(out), work, self._threads)
+        run_blocks(
+            lambda a, b: spread(*self._runs, loads, out, a, b), len(out), work, self._threads
+        )
         return np.add.reduceat(out, self._first_runs)[self.box, :, *self._offsets].T
 
     def gather(self, values: np.ndarray, out: np.ndarray) -> None:

@@ -44,7 +44,9 @@ class Sites:
         """The sites at the ascending positions `kept`."""
         position = np.full(len(self) + 1, -1)
         position[kept] = np.arange(len(kept))
-        return Sites(self.multiplicity[kept], position[self.own[kept]], self.group[kept], self.levels)
+        return Sites(
+            self.multiplicity[kept], position[self.own[kept]], self.group[kept], self.levels
+        )
 
     def pairs(self, law: Law, table: np.ndarray, one: Any, other: Any) -> tuple[Any, Any, Any]:
         """The arguments of a law's formulas, for arrays of sites that broadcast together."""

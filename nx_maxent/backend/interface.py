@@ -1,0 +1,141 @@
+"""The functions that ``backend="maxent"`` serves. It works on networkx's own graphs."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from inspect import signature
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..graphs.network import DIRECTED, UNDIRECTED, Edges, NodeSet
+from ..graphs.networkx_adapter import NetworkxAdapter
+from ..statistics.measures import by_label, dyads, measure_by_name
+
+# networkx leaves self-loops out of these, as we do out of all.
+_IGNORE_LOOPS = ("triangles", "transitivity", "clustering", "average_clustering")
+_ONLY_VALUE = {
+    "weight": None,
+    "nodelist": None,
+    "normalized": False,
+    "x": "out",
+    "y": "in",
+    "source": "out",
+    "target": "out",
+}
+
+
+def _arrays(G: Any) -> tuple[NodeSet, Edges]:
+    adapter = NetworkxAdapter()
+    data = adapter.read(G, None, None)
+    proper = data.sources != data.targets
+    nodes = NodeSet(data.nodes, DIRECTED if data.directed else UNDIRECTED, adapter)
+    return nodes, Edges(data.sources[proper], data.targets[proper])
+
+
+def _measure(name: str, G: Any) -> Any:
+    nodes, edges = _arrays(G)
+    value = measure_by_name(name, nodes, edges)
+    return by_label(nodes, value) if isinstance(value, np.ndarray) else value
+
+
+def _among(G: Any, nodes: Any, values: dict[Hashable, Any]) -> Any:
+    """The values of all nodes, of one node, or of those among `nodes`."""
+    if nodes is None:
+        return values
+    return values[nodes] if nodes in G else {node: values[node] for node in G.nbunch_iter(nodes)}
+
+
+class BackendInterface:
+    """The object behind the entry point. Arguments are named as in networkx."""
+
+    @staticmethod
+    def convert_from_nx(graph: Any, *args: Any, **kwargs: Any) -> Any:
+        """The graph itself: a converted copy could go stale in networkx's cache."""
+        return graph
+
+    @staticmethod
+    def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
+        """The result itself."""
+        return result
+
+    @classmethod
+    def can_run(cls, name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
+        """True, or the reason why the result might differ from networkx's."""
+        try:
+            call = signature(getattr(cls, name)).bind(*args, **kwargs)
+        except TypeError:
+            return "these arguments are not known"
+        call.apply_defaults()
+        G, given = call.arguments["G"], call.arguments
+        for option, value in _ONLY_VALUE.items():
+            if option in given and not (
+                isinstance(given[option], type(value)) and given[option] == value
+            ):
+                return f"only {option}={value!r} is supported"
+        if G.is_multigraph() or len(G) == 0:
+            return "multigraphs and graphs without nodes are not supported"
+        if name not in _IGNORE_LOOPS and (nx.number_of_selfloops(G) or nx.is_empty(G)):
+            return "graphs with self-loops or without edges are not supported"
+        if name == "degree_assortativity_coefficient" and given["nodes"] is not None:
+            return "only nodes=None is supported"
+        if name == "average_neighbor_degree" and given["nodes"] in G:
+            return "nodes must be None or a container"
+        if name.endswith("reciprocity") and not G.is_directed():
+            return "only directed graphs are supported"
+        return True
+
+    @staticmethod
+    def triangles(G: Any, nodes: Any = None) -> Any:
+        return _among(G, nodes, _measure("node_triangles", G))
+
+    @staticmethod
+    def transitivity(G: Any) -> float:
+        return _measure("transitivity", G) or 0
+
+    @staticmethod
+    def clustering(G: Any, nodes: Any = None, weight: Any = None) -> Any:
+        return _among(G, nodes, {node: c or 0 for node, c in _measure("clustering", G).items()})
+
+    @staticmethod
+    def average_clustering(
+        G: Any, nodes: Any = None, weight: Any = None, count_zeros: bool = True
+    ) -> float:
+        values = [c for c in BackendInterface.clustering(G, nodes).values() if c or count_zeros]
+        return sum(values) / len(values)
+
+    @staticmethod
+    def overall_reciprocity(G: Any) -> float:
+        return _measure("reciprocity", G)
+
+    @staticmethod
+    def reciprocity(G: Any, nodes: Any = None) -> Any:
+        if nodes is None:
+            return _measure("reciprocity", G)
+        _, out, into, mutual = dyads(*_arrays(G)).degrees
+        counts = zip(G, (2 * mutual).tolist(), (out + into + 2 * mutual).tolist())
+        result = _among(G, nodes, {n: part / whole if whole else None for n, part, whole in counts})
+        if result is None:
+            raise nx.NetworkXError("The reciprocity of an isolated node is not defined.")
+        return result
+
+    @staticmethod
+    def triadic_census(G: Any, nodelist: Any = None) -> dict[str, int]:
+        return _measure("triad_census", G)
+
+    @staticmethod
+    def degree_assortativity_coefficient(
+        G: Any, x: str = "out", y: str = "in", weight: Any = None, nodes: Any = None
+    ) -> float:
+        return _measure("degree_assortativity", G)
+
+    @staticmethod
+    def average_neighbor_degree(
+        G: Any, source: str = "out", target: str = "out", nodes: Any = None, weight: Any = None
+    ) -> dict[Hashable, float]:
+        return _among(G, nodes, _measure("average_neighbor_degree", G))
+
+    @staticmethod
+    def rich_club_coefficient(
+        G: Any, normalized: bool = True, Q: float = 100, seed: Any = None
+    ) -> dict[int, float]:
+        return _measure("rich_club", G)

@@ -1,0 +1,158 @@
+"""Choosing between models by information criteria."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..fitting.from_graph import fit_network
+from ..fitting.options import checked_options
+from ..graphs.network import Network
+from ..graphs.reading import read_network
+from ..models.catalogue import CATALOGUE, DIRECT, FITNESS, ModelSpec, spec_named
+from ..models.constraints import by_name, measure
+from ..models.null_model import NullModel
+from ..models.solution import Score
+from .results import Tabular
+from .setting import setting_for
+
+
+class ComparedModel(NamedTuple):
+    """One row of a comparison."""
+
+    name: str
+    log_likelihood: float
+    aic: float
+    bic: float
+    akaike_weight: float
+
+
+class Comparison(Tabular, list[ComparedModel]):
+    """A list of rows, with the least AIC first."""
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        return ComparedModel._fields, self
+
+
+def compare_models(
+    G: Any,
+    models: Iterable[str | NullModel] | None = None,
+    *,
+    weight: Hashable | None = "weight",
+    rows: Iterable[Hashable] | None = None,
+    discrete: bool | None = None,
+    **options: Any,
+) -> Comparison:
+    """Rank models of one graph by Akaike's information criterion.
+
+    Parameters
+    ----------
+    G : graph
+    models : list of str or NullModel, optional
+        Names, or models fitted to `G`. By default all weighted models that apply if some weight
+        differs from 1, and otherwise all binary ones.
+    discrete : bool, optional
+        The weight law of every model that is named, the CReM included. By default that of the
+        fitted models, or else discrete when every weight is whole.
+    weight, rows, **options
+        As in `fit`.
+
+    Returns
+    -------
+    list
+        Rows of ``name``, ``log_likelihood``, ``aic``, ``bic`` and ``akaike_weight``, best first,
+        with ``to_frame()``.
+
+    Raises
+    ------
+    InvalidInputError
+        If the likelihoods are of different data, such as links alone and links with weights.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> G = nx.florentine_families_graph().to_directed()
+    >>> [row.name for row in nxm.compare_models(G)]
+    ['rbcm', 'dbcm']
+    """
+    checked = checked_options(**options)
+    listed = [models] if isinstance(models, str | NullModel) else list(models or ())
+    if models is not None and not listed:
+        raise InvalidInputError("models is empty. Name some, or leave it out for all that apply.")
+    given = {} if weight == "weight" else {"weight": weight}
+    fitted = [_on_graph(G, model, given) for model in listed if isinstance(model, NullModel)]
+    specs = [_spec(name) for name in listed if not isinstance(name, NullModel)]
+    if discrete is None and fitted:
+        discrete = fitted[0].discrete
+    if specs or models is None:
+        layout = next(filter(None, [spec.layout for spec in specs]), None)
+        weighted = any(spec.reads_weights for spec in specs) if specs else None
+        network = read_network(G, layout=layout, weighted=weighted, weight=weight, rows=rows)
+        for spec in specs or _applicable(network, discrete):
+            fitted.append(fit_network(spec, network, checked, discrete))
+    for model in fitted:
+        if _data(model) != _data(fitted[0]):
+            raise InvalidInputError(
+                f"The likelihood of {fitted[0].name!r} is of {_data(fitted[0])}, but that of "
+                f"{model.name!r} is of {_data(model)}. Likelihoods of different data cannot be "
+                "ranked: compare models of one kind."
+            )
+    fitted.sort(key=lambda model: model.aic)
+    if fitted[0].aic == math.inf:
+        raise InvalidInputError("The graph is impossible under every one of these models.")
+    support = [math.exp((fitted[0].aic - model.aic) / 2) for model in fitted]
+    return Comparison(
+        ComparedModel(model.name, model.log_likelihood, model.aic, model.bic, share / sum(support))
+        for model, share in zip(fitted, support)
+    )
+
+
+def _spec(name: object) -> ModelSpec:
+    spec = spec_named(name)
+    assert spec is not None
+    return spec
+
+
+def _applicable(network: Network, discrete: bool | None) -> list[ModelSpec]:
+    specs = [spec for spec in CATALOGUE.values() if network.nodes.layout in spec.layouts]
+    weights = network.edges.weights
+    if weights is None:
+        return [spec for spec in specs if not spec.reads_weights]
+    whole = not (weights % 1).any() if discrete is None else discrete
+    return [s for s in specs if None not in s.laws and (whole or s.name != "biwcm")]
+
+
+def _data(model: NullModel) -> str:
+    """What the model's likelihood is the probability, or the density, of."""
+    layout = model._nodes.layout
+    if model.discrete is None:
+        return f"{layout} links alone"
+    weights = "discrete weights" if model.discrete else "continuous weights"
+    if model._given_edges:
+        return f"{weights} on given edges"
+    if model.name == "biwcm" and not model.discrete:
+        return f"{weights} on all pairs"
+    return f"{layout} links with {weights}"
+
+
+def _on_graph(G: Any, model: NullModel, options: dict[str, Any]) -> NullModel:
+    """A fitted model, checked against the graph, with the likelihood of that very graph."""
+    network, spec = setting_for(G, model, options).as_fitted(), CATALOGUE[model.name]
+    if spec.route == FITNESS:
+        actual = {"edges": np.array([len(network.edges.sources)])}
+    else:
+        actual = by_name(spec.quantities, network.nodes.layout, measure(network, spec.quantities))
+    for name, values in actual.items():
+        if not np.allclose(values, model.observed[name], rtol=1e-9, atol=0):
+            raise InvalidInputError(
+                f"{model!r} was fitted to other data: its {name} differs from the graph's."
+            )
+    if spec.route == DIRECT:  # its likelihood depends on the constraints alone
+        return model
+    scores = [model._ensemble.links.score(network)]
+    if model.discrete is not None:
+        scores.append(Score(model._ensemble.log_density(network.edges)))
+    return replace(model, _scores=tuple(scores))

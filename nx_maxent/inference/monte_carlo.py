@@ -1,0 +1,180 @@
+"""From a statistic's values on samples to a test result."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..models.catalogue import CATALOGUE
+from ..models.null_model import NullModel
+from ..runtime.options import fraction
+from .results import Tabular, nearly_equal, zscores
+
+ALTERNATIVES = ("two-sided", "greater", "less")
+
+
+class Form(NamedTuple):
+    """The keys or the shape of a statistic's value."""
+
+    keys: Sequence[Hashable] | None
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, value: Any, keys: Sequence[Hashable] | None) -> "Form":
+        """The form of `value`, which has `keys` if it is an array with one entry for each."""
+        if (mapping := _mapping(value)) is not None:
+            keys = tuple(mapping.keys())
+        return cls(keys, _numbers(value).shape if keys is None else (len(keys),))
+
+    def flatten(self, value: Any) -> np.ndarray:
+        """A value of this form as a flat array, with NaN for a key that it lacks."""
+        if self.keys is not None and (mapping := _mapping(value)) is not None:
+            value = [_lookup(mapping, key) for key in self.keys]
+        numbers = _numbers(value)
+        if numbers.shape != self.shape:
+            raise InvalidInputError(
+                f"The statistic has shape {self.shape} on the graph but {numbers.shape} on a "
+                "sample. Give it one shape, or return a dict."
+            )
+        return numbers.ravel()
+
+    def restore(self, flat: np.ndarray) -> Any:
+        """The inverse of `flatten`, along the last axis."""
+        if self.keys is not None:
+            return dict(zip(self.keys, flat.tolist() if flat.ndim == 1 else flat.T))
+        values = flat.reshape(flat.shape[:-1] + self.shape)
+        return values if values.ndim else values.item()
+
+
+def _mapping(value: Any) -> Mapping[Hashable, Any] | None:
+    if isinstance(value, Mapping):
+        return value
+    labelled = hasattr(value, "items") and getattr(value, "ndim", 1) == 1  # a pandas Series
+    return dict(value) if labelled or type(value).__name__.endswith("DegreeView") else None
+
+
+def _lookup(mapping: Mapping[Hashable, Any], key: Hashable) -> Any:
+    try:
+        return mapping[key]  # a Counter answers 0
+    except KeyError:
+        return np.nan
+
+
+def _numbers(value: Any) -> np.ndarray:
+    try:
+        if value is not None and np.asarray(value).dtype.kind in "biufO":
+            return np.array(value, np.float64)
+    except (TypeError, ValueError):
+        pass
+    raise InvalidInputError(
+        f"The statistic must give a real number, an array or a dict of them, not {value!r:.80}."
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SignificanceResult(Tabular):
+    """The result of `significance_test`. Its values have the statistic's own shape or keys.
+
+    A sample on which the statistic is NaN, or lacks a key, does not count for that value.
+
+    Attributes
+    ----------
+    statistic
+        The value on the graph.
+    mean, std
+        Over the samples.
+    zscore
+        Without variance it is 0 if the statistic equals the mean, and infinite otherwise.
+    pvalue
+        (hits + 1) / (samples + 1), with ties as hits. A two-sided one is twice the smaller tail,
+        at most 1. Several values are not corrected for their number.
+    null_distribution
+        The values on the samples, which run along the first axis.
+    alternative : str
+    model : NullModel
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> result = nxm.significance_test(nx.karate_club_graph(), "triangles", model="ubcm", seed=1)
+    >>> result.statistic, result.null_distribution.shape, result.pvalue > 0.05
+    (45.0, (999,), True)
+    """
+
+    statistic: Any
+    mean: Any
+    std: Any
+    zscore: Any
+    pvalue: Any
+    null_distribution: Any
+    alternative: str
+    model: NullModel
+    _name: str
+    _form: Form
+    _null: np.ndarray
+
+    def confidence_interval(self, level: float = 0.95) -> tuple[Any, Any]:
+        """The central range that holds the share `level` of the null distribution.
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_maxent as nxm
+        >>> G = nx.complete_graph(4)
+        >>> nxm.significance_test(G, "triangles", n=9).confidence_interval(0.9)
+        (4.0, 4.0)
+        """
+        tail = (1 - fraction("level", level, allow_one=True)) / 2
+        defined, ends = ~np.isnan(self._null).all(axis=0), np.full((2, self._null.shape[1]), np.nan)
+        if defined.any():
+            with np.errstate(invalid="ignore"):
+                ends[:, defined] = np.nanquantile(self._null[:, defined], [tail, 1 - tail], axis=0)
+        return self._form.restore(ends[0]), self._form.restore(ends[1])
+
+    def _labelled(self) -> Sequence[Hashable]:
+        keys, shape = self._form
+        if keys is not None or not shape:
+            return [self._name] if keys is None else keys
+        return range(shape[0]) if len(shape) == 1 else list(np.ndindex(shape))
+
+    def _caption(self) -> str:
+        undefined = int(np.isnan(self._null).any(axis=1).sum())
+        return (
+            f"{self._name} against {len(self._null):,} samples of the "
+            f"{CATALOGUE[self.model.name].title} ({self.alternative})"
+            + f"; {undefined:,} of them have undefined values"
+            * (undefined > 0)
+        )
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        fields = ("statistic", "mean", "std", "zscore", "pvalue")
+        columns = (self._form.flatten(getattr(self, field)).tolist() for field in fields)
+        return ("", *fields), zip(self._labelled(), *columns)
+
+
+def summarise(
+    name: str,
+    model: NullModel,
+    form: Form,
+    observed: np.ndarray,
+    null: np.ndarray,
+    alternative: str,
+) -> SignificanceResult:
+    """The result for flat values: those `observed`, and a row in `null` for each sample."""
+    defined = ~np.isnan(null)
+    counts, tied = defined.sum(axis=0), nearly_equal(null, observed)
+    greater, less = (
+        ((hit | tied).sum(axis=0) + 1) / (counts + 1) for hit in (null > observed, null < observed)
+    )
+    pvalue = {"greater": greater, "less": less}.get(alternative, 2 * np.minimum(greater, less))
+    pvalue = np.where(np.isnan(observed), np.nan, np.minimum(pvalue, 1.0))
+    lowest = np.fmin.reduce(null, axis=0)
+    constant = nearly_equal(lowest, np.fmax.reduce(null, axis=0))
+    with np.errstate(all="ignore"):
+        mean = np.where(constant, lowest, null.sum(axis=0, where=defined) / counts)
+        squares = ((null - mean) ** 2).sum(axis=0, where=defined)
+        std = np.where(constant, 0.0, np.sqrt(squares / (counts - 1)))
+    std[counts == 0] = np.nan
+    values = observed, mean, std, zscores(observed, mean, std), pvalue, null
+    return SignificanceResult(*map(form.restore, values), alternative, model, name, form, null)  # type: ignore[call-arg]

@@ -1,0 +1,139 @@
+"""Motif counts against their exact means and variances."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..fitting.from_graph import fit_network
+from ..fitting.options import checked_options
+from ..graphs.network import BIPARTITE, DIRECTED, UNDIRECTED, Network
+from ..graphs.reading import read_network
+from ..models.catalogue import configuration_model
+from ..models.links import Links
+from ..models.null_model import NullModel
+from ..statistics.measures import dyads
+from ..statistics.triads import TRIADS, TYPE_OF_KIND
+from .results import Tabular, zscores
+from .setting import setting_for
+from .triple_moments import pair_counts, triple_moments
+
+_MOST_CLASSES = {DIRECTED: 3000, UNDIRECTED: 5000}  # about 1 GiB and a minute
+
+
+@dataclass(frozen=True)
+class MotifScore:
+    """One motif's count, its exact mean and standard deviation, and its z-score."""
+
+    statistic: int
+    mean: float
+    std: float
+    zscore: float
+
+
+class MotifScores(Tabular, dict[str, MotifScore]):
+    """A dict from motif to its score."""
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        rows = ((name, *astuple(score)) for name, score in self.items())
+        return ("motif", "statistic", "mean", "std", "zscore"), rows
+
+
+def motif_zscores(
+    G: Any, *, model: str | NullModel | None = None, progress: bool | None = None, **options: Any
+) -> MotifScores:
+    """How far each motif's count lies from its mean under a null model, without sampling.
+
+    Means and variances are exact. The time is cubic in the number of classes of equal nodes, of
+    which there may be 3,000 in a directed graph and 5,000 in an undirected one.
+
+    Parameters
+    ----------
+    G : graph
+    model : str or NullModel, optional
+        By default the UBCM or the DBCM. ``"rbcm"`` also keeps reciprocity.
+    progress, **options
+        As in `fit`.
+
+    Returns
+    -------
+    dict
+        From motif to a result with ``statistic``, ``mean``, ``std`` and ``zscore``, and with
+        ``to_frame()``. A directed graph has the 13 connected triads of ``nx.triadic_census`` and
+        the dyads ``"mutual"``, ``"asymmetric"`` and ``"null"``. An undirected one has
+        ``"triangle"`` and ``"wedge"``, which is two edges at a node, closed or not. A count
+        without variance has the z-score 0 at its mean, and an infinite one elsewhere.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> triangles = nxm.motif_zscores(nx.karate_club_graph())["triangle"]
+    >>> triangles.statistic, round(triangles.mean, 4), round(triangles.std, 4)
+    (45, 52.8493, 13.7124)
+    """
+    if model is None or model == "auto":
+        weight = options.pop("weight", None)
+        network = read_network(G, layout=UNDIRECTED, weighted=False, weight=weight)
+        spec = configuration_model(network.nodes.layout, False)
+        fitted = fit_network(spec, network, checked_options(progress=progress, **options))
+    else:
+        fitted, network, _ = setting_for(G, model, options)
+    if network.nodes.layout == BIPARTITE:
+        raise InvalidInputError(
+            "Motifs need a one-mode model. For a bipartite graph use validated_projection, or "
+            "significance_test with a statistic such as 'nodf'."
+        )
+    observed = _count(network)
+    mean, variance = _moments(fitted._ensemble.links, network.nodes.layout, progress)
+    scores = zscores(np.array(list(observed.values()), float), mean, np.sqrt(variance))
+    columns = observed.values(), mean.tolist(), np.sqrt(variance).tolist(), scores.tolist()
+    return MotifScores(zip(observed, map(MotifScore, *columns)))
+
+
+def _count(network: Network) -> dict[str, int]:
+    linked = dyads(network.nodes, network.edges)
+    if network.nodes.layout == UNDIRECTED:
+        degree = linked.degrees[3]
+        return {"triangle": linked.triangle_count(), "wedge": int(degree @ (degree - 1)) // 2}
+    census, mutual = linked.census(), int(np.count_nonzero(linked.states == 3))
+    return {name: census[name] for name in TRIADS[3:]} | {
+        "mutual": mutual,
+        "asymmetric": len(linked.states) - mutual,
+        "null": network.nodes.pair_count // 2 - len(linked.states),
+    }
+
+
+def _moments(links: Links, layout: str, progress: bool | None) -> tuple[np.ndarray, np.ndarray]:
+    """The means and variances, in the order of `_count`."""
+    leaders, classes = links.classes()
+    if len(leaders) > _MOST_CLASSES[layout]:
+        statistic = "triad_census" if layout == DIRECTED else "triangles"
+        raise InvalidInputError(
+            f"The model has {len(leaders):,} classes of nodes, and exact motif variances stop at "
+            f"{_MOST_CLASSES[layout]:,}. Get z-scores by sampling: significance_test(G, "
+            f"{statistic!r}, model=...)."
+        )
+    counts = np.bincount(classes).astype(np.float64)
+    states = np.empty((4 if layout == DIRECTED else 2, len(leaders), len(leaders)))
+    for first in range(0, len(leaders), 64):
+        ends = leaders[first : first + 64, None], leaders
+        if layout == DIRECTED:
+            states[:, first : first + 64] = links.dyad(*ends)
+        else:
+            chance = links.chance(*ends)
+            states[:, first : first + 64] = 1 - chance, chance
+    states[:, counts == 1, counts == 1] = 0.0
+    if layout == UNDIRECTED:
+        edges = np.indices((2, 2, 2)).sum(axis=0)
+        return triple_moments(
+            states, counts, np.array([edges // 3, edges * (edges - 1) / 2]), progress
+        )
+    values = TYPE_OF_KIND.reshape(4, 4, 4).T == np.arange(3, len(TRIADS))[:, None, None, None]
+    mean, variance = triple_moments(states, counts, values.astype(np.float64), progress)
+    pairs, (null, out, into, mutual) = pair_counts(counts, slice(0, None)), states
+    single = out + into
+    splits = (mutual, null + single), (single, null + mutual), (null, single + mutual)
+    mean = np.append(mean, [(pairs * p).sum() for p, _ in splits])
+    return mean, np.append(variance, [(pairs * p * q).sum() for p, q in splits])

@@ -1,0 +1,37 @@
+"""A graph together with the model that it is tested against."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InvalidInputError
+from ..fitting.from_graph import fit_graph
+from ..graphs.network import Network
+from ..models.null_model import NullModel
+
+
+class Setting(NamedTuple):
+    """The network is in the graph's own node order."""
+
+    model: NullModel
+    network: Network
+    places: np.ndarray
+    """The position in the model of each of the graph's nodes."""
+
+    def as_fitted(self) -> Network:
+        """The network in the model's node order."""
+        edges = self.network.edges.renumbered(self.places)
+        return replace(self.network, nodes=self.model._nodes, edges=edges)
+
+
+def setting_for(G: Any, model: str | NullModel, options: dict[str, Any]) -> Setting:
+    """Fit the model that is named, with `options`, or lay the graph onto a fitted one."""
+    if "annotate" in options:
+        raise InvalidInputError("Only the fit and sample functions take annotate=.")
+    if not isinstance(model, NullModel):
+        fitted, network = fit_graph(G, model, **options)
+        return Setting(fitted, network, np.arange(len(network.nodes)))
+    if unused := sorted(options.keys() - {"weight"}):
+        raise InvalidInputError(f"{unused[0]}= is for fitting, but model= is already fitted.")
+    return Setting(model, *model._read(G, options.get("weight", model._nodes.weight)))

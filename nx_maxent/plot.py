@@ -1,0 +1,191 @@
+"""Plots of models and results. They need matplotlib; each takes and returns an ``ax``."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .errors import InvalidInputError
+from .models.catalogue import CATALOGUE
+
+if TYPE_CHECKING:
+    from .inference.monte_carlo import SignificanceResult
+    from .models.null_model import NullModel
+
+__all__ = ["fit", "motif_profile", "null_distribution", "probability_matrix"]
+
+_NULL, _OBSERVED = "tab:blue", "tab:red"
+_MOST_PIXELS = 1000  # along each side of a matrix
+
+
+def _axes(ax: Any) -> Any:
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("Plots need matplotlib: pip install matplotlib") from None
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def fit(model: NullModel, ax: Any = None) -> Any:
+    """Each constraint's expected value against its observed one, on logarithmic axes.
+
+    Parameters
+    ----------
+    model : NullModel
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> nxm.plot.fit(nxm.fit_uecm(nx.les_miserables_graph())).get_xlabel()
+    'observed'
+    """
+    ax = _axes(ax)
+    for (name, observed), marker in zip(model.observed.items(), "o+sx"):
+        points = np.unique(observed + 1j * model.expected[name])
+        points = points[points.real > 0]
+        ax.plot(points.real, points.imag, marker, fillstyle="none", label=name.replace("_", " "))
+    values = np.concatenate(list(model.observed.values()))
+    if values.any():
+        ends = values[values > 0].min() / 1.5, values.max() * 1.5
+        ax.plot(ends, ends, color="grey", linewidth=0.8, zorder=0)
+        ax.set(xscale="log", yscale="log")
+    title = f"{CATALOGUE[model.name].title}: largest relative error {model.report.error:.0e}"
+    ax.set(xlabel="observed", ylabel="expected", title=title)
+    ax.legend(frameon=False)
+    return ax
+
+
+def null_distribution(result: SignificanceResult, ax: Any = None, *, key: Hashable = None) -> Any:
+    """A histogram of the statistic on the samples, with a line at its observed value.
+
+    Parameters
+    ----------
+    result : SignificanceResult
+    ax : matplotlib Axes, optional
+    key : hashable, optional
+        The entry to show, for a statistic with several. Without it they are all shown side by
+        side, each against the central 95% of its null distribution.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> result = nxm.significance_test(nx.karate_club_graph(), "triangles", n=99, seed=1)
+    >>> nxm.plot.null_distribution(result).get_xlabel()
+    'triangles'
+    """
+    labels = list(result._labelled())
+    if key is not None and key not in labels:
+        raise InvalidInputError(f"The statistic has no entry {key!r}.")
+    ax, entry = _axes(ax), 0 if key is None else labels.index(key)
+    observed, title = result._form.flatten(result.statistic), CATALOGUE[result.model.name].title
+    if key is None and len(labels) != 1:
+        low, high = map(result._form.flatten, result.confidence_interval())
+        places = np.arange(len(labels))
+        ax.vlines(places, low, high, _NULL, alpha=0.5, linewidth=3, label=f"95% of {title} samples")
+        ax.plot(places, observed, ".", color=_OBSERVED, label="observed")
+        if len(labels) <= 40:
+            ax.set_xticks(places, map(str, labels), rotation=90, parse_math=False)
+        ax.set(ylabel=result._name)
+    else:
+        null = result._null[np.isfinite(result._null[:, entry]), entry]
+        ax.hist(null, _bins(null), color=_NULL, alpha=0.6, label=f"{len(null):,} {title} samples")
+        pvalue = result._form.flatten(result.pvalue)[entry]
+        ax.axvline(observed[entry], color=_OBSERVED, label=f"observed (p = {pvalue:.2g})")
+        ax.set_xlabel(result._name if key is None else f"{result._name} of {key}", parse_math=False)
+        ax.set(ylabel="samples")
+    ax.legend()
+    return ax
+
+
+def _bins(values: np.ndarray) -> Any:
+    """About 30 bins, which for counts hold equally many whole numbers each."""
+    if not len(values):
+        return 1
+    low, high = values.min(), values.max()
+    if (values % 1).any() or high - low > 1e9:
+        return 30 if high - low > 1e-12 * abs(high) else [low - 0.5, high + 0.5]
+    width = (high - low) // 30 + 1
+    return np.arange(low - 0.5, high + width, width)
+
+
+def motif_profile(zscores: Mapping[str, Any], ax: Any = None) -> Any:
+    """A bar for each motif's z-score, over a band from -2 to 2.
+
+    Parameters
+    ----------
+    zscores : dict
+        The result of `motif_zscores`.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> nxm.plot.motif_profile(nxm.motif_zscores(nx.karate_club_graph())).get_ylabel()
+    'z-score'
+    """
+    ax, scores = _axes(ax), np.array([score.zscore for score in zscores.values()])
+    heights = np.where(np.isfinite(scores), scores, 0.0)
+    ax.axhspan(-2, 2, color="0.9", zorder=0)
+    ax.axhline(0, color="grey", linewidth=0.8)
+    bars = ax.bar(range(len(scores)), heights, color=np.where(abs(scores) > 2, _OBSERVED, _NULL))
+    ax.bar_label(bars, ["" if np.isfinite(score) else str(score) for score in scores])
+    ax.set_xticks(range(len(scores)), list(zscores), rotation=90 * (len(scores) > 4))
+    ax.set(xlabel="motif", ylabel="z-score")
+    return ax
+
+
+def probability_matrix(model: NullModel, ax: Any = None) -> Any:
+    """The link probabilities as an image, with the best-linked nodes first.
+
+    Beyond 1,000 nodes a side, it shows 1,000 that are evenly spread in that order.
+
+    Parameters
+    ----------
+    model : NullModel
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_maxent as nxm
+    >>> ax = nxm.plot.probability_matrix(nxm.fit_bicm(nx.davis_southern_women_graph()))
+    >>> ax.images[0].get_array().shape
+    (18, 14)
+    """
+    ax, links = _axes(ax), model._ensemble.links
+    degrees, shown = links.degrees(), []
+    for layer, degree in zip(model._nodes.layers, degrees[[0, -1]]):
+        ranked = layer[np.argsort(-degree[layer], kind="stable")]
+        shown.append(
+            ranked[np.linspace(0, len(layer) - 1, min(len(layer), _MOST_PIXELS), dtype=int)]
+        )
+    height, width = map(len, model._nodes.layers)
+    image = ax.imshow(
+        model._block(links.probability, *shown),
+        vmin=0,
+        aspect="auto",
+        extent=(0, width, height, 0),
+    )
+    ax.figure.colorbar(image, ax=ax, label="link probability")
+    ax.set(xlabel="rank of column", ylabel="rank of row", title=CATALOGUE[model.name].title)
+    return ax

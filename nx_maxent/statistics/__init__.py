@@ -1,0 +1,1 @@
+"""Graph statistics computed on arrays of edges."""

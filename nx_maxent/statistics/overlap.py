@@ -1,0 +1,42 @@
+"""The neighbours that nodes of one layer share."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..kernels.adjacency import compress_rows
+from ..kernels.neighbours import count_shared
+
+_BLOCK_PAIRS = 2**20
+_BLOCK_PATHS = 2**26
+
+
+class Overlaps:
+    """The pairs of rows that share a column, in blocks."""
+
+    def __init__(self, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> None:
+        self._arrays = (
+            *compress_rows(rows, columns, None, shape, False)[:2],
+            *compress_rows(columns, rows, None, shape[::-1], False)[:2],
+        )
+        starts, members = self._arrays[2:]
+        later = starts[1:].repeat(np.diff(starts)) - 1 - np.arange(len(members))
+        paths = np.bincount(members, later, shape[0])
+        self._bounds = np.minimum(paths, np.arange(shape[0])[::-1])
+        load = (self._bounds / _BLOCK_PAIRS + paths / _BLOCK_PATHS).cumsum().astype(np.int64)
+        self._cuts = [*np.flatnonzero(np.diff(load, prepend=-1)).tolist(), shape[0]]
+
+    @property
+    def most_pairs(self) -> float:
+        """A bound on the number of pairs."""
+        return float(self._bounds.sum())
+
+    def __len__(self) -> int:
+        return len(self._cuts) - 1
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        """Arrays with three rows: a row, a later row, and the number of columns that they share."""
+        for first, last in pairwise(self._cuts):
+            out = np.empty((3, int(self._bounds[first:last].sum()) + 1), np.int64)
+            yield out[:, : count_shared(*self._arrays, out, first, last)]
