@@ -79,7 +79,7 @@ def mutual_matrix(model, rows, columns):
 
 def random_matrix(rng, layout, size, density, spread=1.0, whole=True):
     """A random graph with log-normal weights; `spread` is their log's standard deviation."""
-    shape = (size, int(rng.integers(1, size + 3)) if layout == "bipartite" else size)
+    shape = (size, max(1, size + int(rng.integers(-3, 3))) if layout == "bipartite" else size)
     weights = np.exp(spread * rng.standard_normal(shape))
     if whole:
         weights = np.maximum(np.rint(weights), 1)
@@ -89,3 +89,32 @@ def random_matrix(rng, layout, size, density, spread=1.0, whole=True):
     if layout == "directed":
         np.fill_diagonal(matrix, 0)
     return matrix
+
+
+def triad_census(matrix):
+    import networkx as nx
+
+    return nx.triadic_census(nx.from_numpy_array(matrix, create_using=nx.DiGraph))
+
+
+def poisson_binomial_tail(chances, least):
+    """P(X >= least), by convolving one Bernoulli law at a time."""
+    law = np.ones(1)
+    for chance in chances:
+        law = np.convolve(law, [1 - chance, chance])
+    return law[least:].sum()
+
+
+def pair_range(rows, columns, allowed, upper):
+    """The least and greatest value of each entry of a matrix with these sums, by linear programs."""
+    from scipy.optimize import linprog
+
+    cells = np.argwhere(allowed)
+    sums = [cells[:, side] == k for side, v in enumerate((rows, columns)) for k in range(len(v))]
+    ranges = np.zeros((2, *allowed.shape))
+    for number, cell in enumerate(cells):
+        for end, sign in enumerate((1, -1)):
+            cost = sign * (np.arange(len(cells)) == number)
+            best = linprog(cost, A_eq=sums, b_eq=[*rows, *columns], bounds=(0, upper))
+            ranges[end, *cell] = best.x[number]
+    return ranges
