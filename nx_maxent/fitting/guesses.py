@@ -9,19 +9,18 @@ from ..models.null_model import NullModel
 from ..runtime.seeds import root_entropy, stream
 from ..sums.coordinates import coordinates
 from ..sums.exact import Sums
-from ..sums.sites import NEVER, Sites
+from ..sums.sites import NEVER, SIDE_SPAN, Sites
 from .options import Options
 from .reduction import Grouping
 
 
 def link_guess(sites: Sites, degree: np.ndarray) -> np.ndarray:
     """Chung-Lu on the free pairs, in odds, so that it suits dense graphs too."""
-    side, level = sites.levels[:2]
-    keys = (side << 44) + level  # a free partner's key is the negative of this
+    (side, level), keys = sites.levels[:2], sites.block_keys
     order = keys.argsort()
     ranked, counts = keys[order], np.zeros(len(keys) + 1)
     np.bincount(sites.group, sites.multiplicity)[order].cumsum(out=counts[1:])
-    marks = ranked.searchsorted([-keys, 1 - keys, (1 << 43) - (side << 44), keys])
+    marks = ranked.searchsorted([-keys, 1 - keys, SIDE_SPAN // 2 - side * SIDE_SPAN, keys])
     below, through, everyone = counts[marks[:3]]
     mine = level[sites.group]
     own = np.where(sites.own >= 0, mine + mine[sites.own], -1)

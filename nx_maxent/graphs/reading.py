@@ -32,6 +32,8 @@ def read_network(
         rows = list(rows)
     data = _read(graph, adapter, None if weighted is False else weight, layout, rows)
     nodes = _node_set(data, adapter, weight)
+    if layout in (UNDIRECTED, DIRECTED) and layout != nodes.layout:
+        weighted = False  # the caller refuses this graph, and its layout is the first thing to say
     network = _tidy(graph, data, nodes, weighted)
     if rows is not None:
         is_row = listed_rows(nodes, rows)
@@ -80,9 +82,9 @@ def match_nodes(nodes: NodeSet, known: NodeSet) -> np.ndarray:
     ours, theirs = nodes.names or nodes.labels, known.names or known.labels
     if ours == theirs:
         return np.arange(len(nodes))
-    if bool(nodes.names) != bool(known.names) and set(ours) != set(theirs):
-        if set(nodes.labels) == set(known.labels):
-            ours, theirs = nodes.labels, known.labels
+    one_named = bool(nodes.names) != bool(known.names)
+    if one_named and set(ours) != set(theirs) and set(nodes.labels) == set(known.labels):
+        ours, theirs = nodes.labels, known.labels
     position = {label: index for index, label in enumerate(theirs)}
     for lacking, present, other in (("model", ours, position), ("graph", theirs, set(ours))):
         for label in present:
@@ -122,9 +124,9 @@ def _tidy(graph: Any, data: GraphData, nodes: NodeSet, weighted: bool | None) ->
         lambda edge: nodes.describe(raw.sources[edge], raw.targets[edge]),
     )
     keep = raw.sources != raw.targets
-    if loops := len(keep) - np.count_nonzero(keep):
+    if loops := int(len(keep) - np.count_nonzero(keep)):
         warn_input(f"Left out {loops} self-loop{'s' * (loops > 1)}: the models have none.")
-    if missing is not None and (count := np.count_nonzero(missing & keep)):
+    if missing is not None and (count := int(np.count_nonzero(missing & keep))):
         warn_input(f"Took weight 1 for {count} edge{'s' * (count > 1)} without {nodes.weight!r}.")
     differs = weights is not None and bool(((weights != 1) & keep).any())
     if weights is not None:
@@ -141,17 +143,10 @@ def _tidy(graph: Any, data: GraphData, nodes: NodeSet, weighted: bool | None) ->
     if not weighted:
         edges = edges._replace(weights=None)
     elif edges.weights is None:
-        if nodes.weight is not None and len(edges.sources) and not _is_multigraph(graph):
+        if nodes.weight is not None and len(edges.sources):
             raise no_weights_error(graph, nodes.adapter, nodes.weight)
         edges = edges._replace(weights=np.ones(len(edges.sources)))
     return Network(nodes, edges, raw, origin)
-
-
-def _is_multigraph(graph: Any) -> bool:
-    """Whether multiplicity is a weight by the graph's own type, even where it is always 1."""
-    return bool(getattr(graph, "is_multigraph", bool)()) and not any(
-        adapter_for(graph).edge_attributes(graph) or ()
-    )
 
 
 def _merge(edges: Edges, size: int, directed: bool) -> tuple[Edges, np.ndarray]:

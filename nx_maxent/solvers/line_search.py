@@ -23,6 +23,7 @@ def search(point: Point, step: np.ndarray) -> Point | None:
     The step is first cut site by site, so that one wild site does not hold back the others. Only
     if that fails is the whole step halved.
     """
+    step = point._without_drift(step)
     cut = point._limit(step)
     found = _attempt(point, cut)
     if found is not None:

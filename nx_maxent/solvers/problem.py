@@ -95,6 +95,21 @@ class Point:
             moved._room = room
         return moved if moved.error < np.inf else None
 
+    def _without_drift(self, step: np.ndarray) -> np.ndarray:
+        """`step`, less what it adds to one side of a block of free pairs and takes from the other.
+
+        That changes no pair, but beside a long step in b it can dwarf the rest of the link
+        multipliers' step, which cutting would then ruin.
+        """
+        law, sites, table = self._sums.law, self._sums.sites, self._table_of(step)
+        if law.weight is None or not law.link_channels or abs(table[0]).max() < 1:
+            return step
+        keys = sites.block_keys
+        block = np.unique(abs(keys), return_inverse=True)[1][sites.group]
+        sign = np.sign(keys)[sites.group] * (self._sums.moments[law.width] > 0)
+        drift = np.bincount(block, sign * table[0]) / np.bincount(block, abs(sign)).clip(1)
+        return np.concatenate([table[0] - sign * drift[block], table[1]])
+
     def _limit(self, step: np.ndarray) -> np.ndarray:
         """`step`, cut site by site to a length that is safe to try."""
         law, sums = self._sums.law, self._sums

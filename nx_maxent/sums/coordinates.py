@@ -53,7 +53,8 @@ def axes(law: Law, table: np.ndarray) -> np.ndarray:
     result = table[:2].copy()
     if law.discrete:
         result[1] = ((1 - table[1]) - table[2]) / table[1]
-    return np.log(result, out=result)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.log(result, out=result)
 
 
 def from_axes(law: Law, points: np.ndarray) -> np.ndarray:

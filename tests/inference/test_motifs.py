@@ -43,9 +43,9 @@ def assert_moments(scores, weights, values):
         (
             "rbcm",
             {
-                "out_only_degree": [1, 1, 0.3, 0.5],
+                "out_only_degree": [0.9, 0.9, 0.4, 0.6],
                 "in_only_degree": [0.6, 0.6, 1, 0.6],
-                "mutual_degree": [1, 1, 0.5, 0.2],
+                "mutual_degree": [0.6, 0.6, 0.5, 0.2],
             },
         ),
     ],

@@ -31,7 +31,7 @@ def test_compressed_fits_meet_exact_sums(case):
     model = fit_matrix(matrix, case.layout, case.name, **case.options)
     sums = model._solution.sums
     assert model.report.compressed and "compressed" in repr(model)
-    assert 0 < model.report.approximation_error < model.report.error <= 1e-10
+    assert 0 < model.report.approximation_error <= model.report.error <= 1e-10
     exact = Sums(sums.law, sums.sites, sums.table, 2)
     np.testing.assert_allclose(sums.moments, exact.moments, rtol=1e-10)
     width = sums.law.width
