@@ -1,0 +1,54 @@
+"""Fits beside the peers, and the paper's comparison of its three methods."""
+
+from functools import partial
+
+from networks import Network
+from timing import capped, duration, header, ratio, row, warm_time
+
+import nx_maxent as nxm
+
+_LARGEST_WEIGHTED = 7000  # nodes; the peer's weighted models hold dense matrices
+
+
+def _problems(network: Network, models: list[str]) -> list[tuple[str, dict]]:
+    problems = [(network.model(), network.sequences("degree"))]
+    if network.weights != "none" and network.kind != "bipartite" and network.matrix.shape[0] <= _LARGEST_WEIGHTED:
+        both = network.sequences("degree", "strength")
+        problems += [(network.model(weighted=True), both)] * (network.weights == "integer")
+        problems += [("crem", both)]
+    return [problem for problem in problems if not models or problem[0] in models]
+
+
+def against_peers(networks: list[Network], models: list[str], cap: float) -> None:
+    """Both sides are warm and start from sequences."""
+    from peers import TARGET, best_peer
+
+    header("Fits", "network", "model", "time", "error", "peer's time", "peer's error", "peer's best run", "ratio")
+    for network in networks:
+        for model, given in _problems(network, models):
+            seconds, fitted = warm_time(partial(nxm.fit_sequences, model, **given))
+            peer = best_peer(network, model, given, cap)
+            gain = ratio(peer.seconds, seconds) if peer.error <= TARGET else "peer unsolved"
+            ours = duration(seconds), f"{fitted.report.error:.0e}"
+            row(network.name, model, *ours, duration(peer.seconds), f"{peer.error:.0e}", peer.label, gain)
+
+
+def methods(networks: list[Network], models: list[str], cap: float) -> None:
+    """Each cell has the time and the iterations, or the error where the method gave up."""
+    names = ["auto", "newton", "quasi-newton", "fixed-point"]
+    header("Methods", "network", "model", *names)
+    for network in networks:
+        for model, given in _problems(network, models):
+            row(network.name, model, *(_by_method(model, given, name, cap) for name in names))
+
+
+def _by_method(model: str, given: dict, method: str, cap: float) -> str:
+    guess = "auto" if method == "auto" else "chung-lu"
+    try:
+        with capped(cap):
+            seconds, fitted = warm_time(partial(nxm.fit_sequences, model, method=method, initial_guess=guess, **given))
+    except nxm.ConvergenceError as error:
+        return f"stops at {error.model.report.error:.0e}"
+    except (TimeoutError, nxm.InvalidInputError):
+        return "over the cap"
+    return f"{duration(seconds)} ({fitted.report.iterations})"

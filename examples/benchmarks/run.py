@@ -1,0 +1,39 @@
+"""Print the benchmark tables. It runs on Linux, and needs ``pip install ".[benchmark]"``."""
+
+import argparse
+from pathlib import Path
+
+import fits
+import scaling
+import uses
+from networks import generated, read_folder
+
+TABLES = ("fits", "methods", "sampling", "inference", "startup", "scaling")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, help="networks; generated ones by default")
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
+    parser.add_argument("--networks", nargs="+", default=[], help="only these, by name")
+    parser.add_argument("--models", nargs="+", default=[], help="only these, by name")
+    parser.add_argument("--cap", type=float, default=30, help="seconds for one run of a method")
+    parser.add_argument("--largest", type=int, default=10**6, help="nodes in the scaling table")
+    parser.add_argument("--plot", type=Path, help="where to save the scaling plot")
+    arguments = parser.parse_args()
+    networks = read_folder(arguments.folder) if arguments.folder else generated()
+    networks = [n for n in networks if n.name in (arguments.networks or [n.name])]
+    tables = {
+        "fits": lambda: fits.against_peers(networks, arguments.models, arguments.cap),
+        "methods": lambda: fits.methods(networks, arguments.models, arguments.cap),
+        "sampling": lambda: uses.sampling(networks),
+        "inference": lambda: uses.inference(networks),
+        "startup": uses.startup,
+        "scaling": lambda: scaling.scaling(arguments.largest, arguments.plot),
+    }
+    for table in arguments.tables:
+        tables[table]()
+
+
+if __name__ == "__main__":
+    main()
