@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InvalidInputError
 from ..graphs.network import Edges, Network, NodeSet
-from ..kernels.adjacency import compress_rows
+from ..graphs.rows import compress_rows
 from ..kernels.laws import Law
 from ..models.catalogue import STRENGTH
 from ..models.constraints import by_name, end_totals

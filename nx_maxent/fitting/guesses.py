@@ -7,7 +7,7 @@ from ..graphs.reading import match_nodes
 from ..kernels.laws import Law
 from ..models.null_model import NullModel
 from ..runtime.seeds import root_entropy, stream
-from ..sums.coordinates import coordinates
+from ..sums.coordinates import coordinates, not_positive
 from ..sums.exact import Sums
 from ..sums.sites import NEVER, SIDE_SPAN, Sites
 from .options import Options
@@ -64,7 +64,7 @@ def starting_table(
         fitted[1:] = known[-1] & (targets[-1] > 0)
     table = np.where(fitted, table, own.table)
     if law.weight is not None and not (own.at(table).least_gap() > 0).all():
-        outside = table[1] >= 1 if law.discrete else table[1] <= 0
+        outside = not_positive(law, table)
         table[1:, outside] = own.table[1:, outside]  # positive rates are always in the domain
     return table
 

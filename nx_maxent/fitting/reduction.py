@@ -8,6 +8,8 @@ from ..graphs.network import NodeSet
 from ..kernels.classes import distinct_columns, sort_into_classes
 from ..sums.sites import Sites
 
+_MANY_SITES = 20_000
+
 
 class Reduction(NamedTuple):
     """Sites that are not yet sorted into groups: all first ends, then any second ends."""
@@ -30,7 +32,12 @@ class Reduction(NamedTuple):
     def grouped(self, levels: list[np.ndarray]) -> "Grouping":
         """The sites sorted by their side and `levels`."""
         table = np.array([self.side, *levels], np.int64)
-        order, sizes = sort_into_classes(table)
+        if len(self.side) < _MANY_SITES:
+            order, sizes = sort_into_classes(table)
+        else:  # sites of one cell then lie together in memory, which compressed sums need for speed
+            similar = _rough_order(self.values[0], self.values[min(1, len(self.values) - 1)])
+            order, sizes = sort_into_classes(table.take(similar, 1))
+            order = similar[order]
         rank = np.full(len(order) + 1, -1)
         rank[order] = np.arange(len(order))
         group, leaders = np.arange(len(sizes)).repeat(sizes), order[sizes.cumsum() - 1]
@@ -49,6 +56,12 @@ class Grouping(NamedTuple):
     values: np.ndarray
     node_sites: np.ndarray
     """The site of each end of each node."""
+
+
+def _rough_order(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """An order in which sites with both values within a few tens of percent are neighbours."""
+    major, minor = ((v.view(np.int64) >> 50).astype(np.uint16) & 255 for v in (one, other))
+    return (major << 8 | minor).argsort(kind="stable")
 
 
 def reduce_nodes(nodes: NodeSet, keys: np.ndarray, *, merge: bool = True) -> Reduction:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InvalidInputError
-from ..kernels.adjacency import compress_rows
+from .rows import compress_rows
 from .adapter import Adapter, GraphData, LayerMarks
 
 

@@ -64,6 +64,19 @@ def invert_blocks(triangles: np.ndarray, counts: np.ndarray, out: np.ndarray) ->
                         out[a, b, site] -= factor * out[k, b, site]
 
 
+@kernel
+def add_blocks(triangles: np.ndarray, table: np.ndarray, factor: float, out: np.ndarray) -> None:
+    """Add `factor` times each site's symmetric block, applied to its column of `table`."""
+    row = 0
+    for a in range(len(table)):
+        for b in range(a, len(table)):
+            for site in range(table.shape[1]):
+                out[a, site] += factor * triangles[row, site] * table[b, site]
+            for site in range(table.shape[1] * (a != b)):
+                out[b, site] += factor * triangles[row, site] * table[a, site]
+            row += 1
+
+
 @formula
 def _apply_blocks(blocks: np.ndarray, vector: np.ndarray, out: np.ndarray) -> float:
     """Set `out` to the blocks times `vector`, and return its inner product with `vector`."""

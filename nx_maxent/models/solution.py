@@ -28,8 +28,18 @@ class Solution:
 
     def pairs(self, sources: Any, targets: Any) -> tuple[Any, Any, Any]:
         """The arguments of the law's formulas, for arrays of nodes that broadcast together."""
-        ends = self.node_sites[0].take(sources), self.node_sites[-1].take(targets)
-        return self.sums.sites.pairs(self.law, self.sums.table, *ends)
+        count, records = self.law.level_count, self._records
+        mine, theirs = (
+            np.moveaxis(table.take(nodes, 0), -1, 0)
+            for table, nodes in ((records[0], sources), (records[-1], targets))
+        )
+        return self.law.gate(mine[:count], theirs[:count]), mine[count:], theirs[count:]
+
+    @cached_property
+    def _records(self) -> np.ndarray:
+        """The levels and coordinates of each end of each node, side by side for one cache miss."""
+        sites = self.sums.sites
+        return np.vstack([sites.levels[:, sites.group], self.sums.table]).T.take(self.node_sites, 0)
 
     def expected(self) -> np.ndarray:
         """The expected constraints, where the weight channel is the excess of a discrete law."""

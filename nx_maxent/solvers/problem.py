@@ -11,6 +11,7 @@ from ..sums.coordinates import advance, weight_multipliers
 from ..sums.exact import Sums
 
 _LONGEST_STEP = 3.0  # in a multiplier that sits in an exponent
+_NEAR = 0.1  # the relative error within which Newton steps need no damping
 _LEAST_ROOM = 0.05  # the share of its distance to the domain's edge that a site must keep
 _LEAST_COORDINATE = 1e-140  # beyond these, products of coordinates leave the range of a float
 
@@ -67,6 +68,8 @@ class Point:
             f"A dense Newton step on {width * size:,} multipliers",
             "Use method='auto', which needs only linear memory.",
         )
+        if sums.compressed:  # the blocks must match the exact pairs beside them
+            sums = Sums(sums.law, sums.sites, sums.table, sums.threads)
         matrix, own = np.zeros((width, size, width, size)), np.arange(size)
         facing = sums.law.mirror or range(width)
         for one, other, factor in sums.partners():
@@ -151,10 +154,27 @@ class Point:
     def _room(self) -> np.ndarray:
         return _room(self._sums)
 
-    def _inverse_blocks(self) -> np.ndarray:
-        width, size = self._shape
-        blocks = np.empty((width, width, size))
-        invert_blocks(self._sums.moments[width:], self._sums.sites.multiplicity, blocks)
+    def _damping(self) -> np.ndarray | None:
+        """What to add to the Hessian's diagonal where a strength falls far short.
+
+        A mean weight goes as 1/(b + b'), so there a plain Newton step would cross the domain's
+        edge, and the other sites would answer that impossible move. This term keeps the step
+        about right for a single pair, and it vanishes near the solution.
+        """
+        if self._sums.law.weight is None or self.error < _NEAR:
+            return None
+        size, damping = self._shape[1], np.zeros(len(self.gradient))
+        shortfall = self.gradient[-size:] - _NEAR / self._units[-size:]
+        damping[-size:] = np.maximum(shortfall, 0.0) / (0.8 * self._room)
+        return damping
+
+    def _inverse_blocks(self, damping: np.ndarray | None) -> np.ndarray:
+        (width, size), counts = self._shape, self._sums.sites.multiplicity
+        blocks, triangles = np.empty((width, width, size)), self._sums.moments[width:]
+        if damping is not None:
+            triangles = triangles.copy()
+            triangles[np.equal(*np.triu_indices(width))] += self._table_of(damping) / counts
+        invert_blocks(triangles, counts, blocks)
         return blocks
 
     def _table_of(self, vector: np.ndarray) -> np.ndarray:
@@ -185,7 +205,7 @@ class TiedPoint(Point):
         moved = self._free.move(np.full(len(self._sums.sites), step[0]))
         return moved and TiedPoint(moved, self._observed[0])
 
-    def _inverse_blocks(self) -> np.ndarray:
+    def _inverse_blocks(self, damping: np.ndarray | None) -> np.ndarray:
         return np.ones((1, 1, 1))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels.adjacency import compress_rows
+from ..graphs.rows import compress_rows
 from ..kernels.neighbours import count_shared
 
 _BLOCK_PAIRS = 2**20

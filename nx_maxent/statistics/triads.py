@@ -11,7 +11,7 @@ from math import comb
 import numpy as np
 
 from ..graphs.network import Edges
-from ..kernels.adjacency import compress_rows
+from ..graphs.rows import compress_rows
 from ..kernels.neighbours import find_triangles
 from ..runtime.threads import run_blocks
 

@@ -18,8 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.laws import Law
+from ..kernels.vectors import add_blocks
 from .cells import Cells, cut_into_cells
-from .coordinates import advance, axes, from_axes, weight_multipliers
+from .coordinates import advance, axes, from_axes, not_positive, weight_multipliers
 from .exact import Sums, sweep
 from .grid import Boxes, Grid
 from .listed import PairList, sweep_list
@@ -27,7 +28,7 @@ from .sites import NEVER, Sites
 
 _FEWEST_SITES = 2500  # on one side; below this the exact sums win
 _CELL_WIDTH = 2.0
-_PRODUCT_ACCURACY = 1e-4  # a Newton step needs no more
+_PRODUCT_ACCURACY = 2e-3  # a Newton step needs no more
 _SPOT_CHECKS = 64
 
 
@@ -93,7 +94,7 @@ class CompressedSums(Sums):
         direct = self._with_own(~np.isfinite(points[0] + points[1]))
         points[:, direct] = 0.0
         boxes = Boxes.around(cut_into_cells(sites.group, points, _CELL_WIDTH), points)
-        cells, grid_sizes = boxes.cells, boxes.orders(self.accuracy).prod(axis=0)
+        cells, grid_sizes = boxes.cells, boxes.orders(self.accuracy, self.law.width).prod(axis=0)
         sparse = np.empty(size, bool)
         sparse[cells.members] = (cells.sizes <= grid_sizes).repeat(cells.sizes)
         gridded = ~(self._with_own(sparse) | direct)
@@ -110,12 +111,12 @@ class CompressedSums(Sums):
 
     @cached_property
     def _coarse(self) -> _StandIns:
-        return self._stand_ins(_PRODUCT_ACCURACY)
+        return self._stand_ins(_PRODUCT_ACCURACY, self.law.width + 1)
 
-    def _stand_ins(self, accuracy: float) -> _StandIns:
+    def _stand_ins(self, accuracy: float, power: int) -> _StandIns:
         assert self._plan is not None
         boxes, kept, sites = self._plan.boxes, self._plan.kept, self.sites
-        grid, few = Grid(boxes, accuracy, self.threads), sites.subset(kept)
+        grid, few = Grid(boxes, boxes.orders(accuracy, power), self.threads), sites.subset(kept)
         box_groups = sites.group[boxes.cells.members[boxes.cells.starts[:-1]]]
         group = np.concatenate([box_groups[grid.box], few.group])
         order = group.argsort(kind="stable")
@@ -130,20 +131,28 @@ class CompressedSums(Sums):
     def _total(self, term: str, pushes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
         if self._plan is None:
             return super()._total(term, pushes, pulls)
-        if term != "product":
-            return self._through(self._stand_ins(self.accuracy), term, pushes, pulls)
-        # A direction is not smooth, so a gridded site's own share comes from its Hessian block.
-        own_share = pushes * self._plan.gridded
-        out = self._through(self._coarse, term, pushes - own_share, pulls)
-        for entry, a, b in zip(self.moments[self.law.width :], *np.triu_indices(self.law.width)):
-            out[a] += entry * own_share[b]
-            if a != b:
-                out[b] += entry * own_share[a]
-        return out
+        width = self.law.width
+        if term == "product":
+            # A direction is not smooth, so a gridded site's own share comes from its Hessian block.
+            own_share = pushes * self._plan.gridded
+            out = self._through(self._coarse, term, slice(None), pushes - own_share, pulls)
+            add_blocks(self.moments[width:], own_share, 1.0, out)
+            if self._own_moments is not None:
+                add_blocks(self._own_moments[width:], pushes.take(self.sites.own, 1), -1.0, out)
+            return out
+        fine = self._stand_ins(self.accuracy, width)
+        out = self._through(fine, term, slice(width), pushes, pulls)
+        if term == "moments":
+            # On the products' own grid, these blocks leave the flat directions exactly flat.
+            blocks = self._through(self._coarse, term, slice(width, None), pushes, pulls)
+            out = np.concatenate([out, blocks])
+        own = self._own_moments if term == "moments" else self._own_pairs(term)
+        return out if own is None else np.subtract(out, own, out=out)
 
     def _through(
-        self, stand_ins: _StandIns, term: str, pushes: np.ndarray, pulls: np.ndarray
+        self, stand_ins: _StandIns, term: str, wanted: slice, pushes: np.ndarray, pulls: np.ndarray
     ) -> np.ndarray:
+        """The `wanted` rows of a term's sums, still with the gridded sites' own pairs."""
         assert self._plan is not None
         law, sites, table, threads = self.law, self.sites, self.table, self.threads
         _, kept, direct, _ = self._plan
@@ -152,27 +161,32 @@ class CompressedSums(Sums):
         if term == "product":
             few_pushes[:, kept_slots], few_pulls[:, kept_slots] = pushes[:, kept], pulls[:, kept]
             few_pulls[:, grid_slots] = grid.spread(pulls)
-        totals = Sums(law, few, few_table, threads)._total(term, few_pushes, few_pulls)
+        totals = Sums(law, few, few_table, threads)._total(term, few_pushes, few_pulls)[wanted]
         out = np.zeros((len(totals), len(sites)))
         grid.gather(totals[:, grid_slots], out)
         out[:, kept] = totals[:, kept_slots]
-        if self._own_pairs is not None:
-            each = pulls / sites.multiplicity if term == "product" else pulls
-            out -= sweep_list(law, term, threads, sites, table, self._own_pairs, pushes, each)
         if len(direct):
-            few = sites.subset(direct)
+            starts = direct.searchsorted(sites.starts)
             targets = table, sites.group, np.full(len(sites), -1), pushes
-            sources = table.take(direct, 1), few.starts, few.multiplicity, pulls.take(direct, 1)
-            out += sweep(law, term, threads, targets, sources, sites.levels)
-            out[:, direct] = self.rows(term, direct, pushes, pulls)
+            sources = table.take(direct, 1), starts, sites.multiplicity[direct], pulls.take(direct, 1)
+            out += sweep(law, term, threads, targets, sources, sites.levels)[wanted]
+            out[:, direct] = self.rows(term, direct, pushes, pulls)[wanted]
         return out
 
     @cached_property
-    def _own_pairs(self) -> PairList | None:
+    def _own_moments(self) -> np.ndarray | None:
+        return self._own_pairs("moments")
+
+    def _own_pairs(self, term: str) -> np.ndarray | None:
+        """The term of each gridded site's pair with itself; None if no site has one."""
         assert self._plan is not None
-        paired = self._plan.gridded & (self.sites.own >= 0)
-        starts, partners = np.concatenate([[0], paired.cumsum()]), self.sites.own[paired]
-        return PairList(starts, partners, np.ones(len(partners))) if len(partners) else None
+        sites, table = self.sites, self.table
+        paired = self._plan.gridded & (sites.own >= 0)
+        if not paired.any():
+            return None
+        starts, partners = np.concatenate([[0], paired.cumsum()]), sites.own[paired]
+        pairs = PairList(starts, partners, np.ones(len(partners)))
+        return sweep_list(self.law, term, self.threads, sites, table, pairs, table, table)
 
 
 def _only(boxes: Boxes, wanted: np.ndarray) -> Boxes:
@@ -190,10 +204,10 @@ def _centred(law: Law, sites: Sites, table: np.ndarray) -> np.ndarray:
     """The same pairs, with b moved between sources and targets so that few are negative."""
     if law.weight is None or sites.levels[0, 0] == 0:
         return table
-    b, side, alive = weight_multipliers(law, table), sites.side, sites.levels[2] > NEVER // 2
-    if (b <= 0).sum() <= 2:
+    if not_positive(law, table).sum() <= 2:
         return table
-    alive = alive[sites.group]
+    b, side = weight_multipliers(law, table), sites.side
+    alive = (sites.levels[2] > NEVER // 2)[sites.group]
     sides = [b[alive & (side == sign)] for sign in (1, -1)]
     source, target = (np.partition(v, 1)[1] if len(v) > 1 else v.sum() for v in sides)
     step = np.zeros((law.width, len(sites)))

@@ -20,6 +20,11 @@ def weight_multipliers(law: Law, table: np.ndarray) -> np.ndarray:
     return -np.log(table[1]) - table[2] / table[1] if law.discrete else table[1].copy()
 
 
+def not_positive(law: Law, table: np.ndarray) -> np.ndarray:
+    """Which sites have a b of zero or less."""
+    return table[1] >= 1 if law.discrete else table[1] <= 0
+
+
 def advance(law: Law, table: np.ndarray, step: np.ndarray) -> np.ndarray:
     """The table after adding `step`, with a row for each channel, to the multipliers."""
     if law.weight is None:

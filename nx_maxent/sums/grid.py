@@ -30,20 +30,25 @@ class Boxes(NamedTuple):
         places /= np.maximum(radius, 1e-300).repeat(sizes, 1)
         return cls(cells, centre, radius, places)
 
-    def orders(self, accuracy: float) -> np.ndarray:
+    def orders(self, accuracy: float, power: int) -> np.ndarray:
         """The grid points that each box needs along each axis for a relative `accuracy`.
 
-        The error falls geometrically, at a rate set by the distance, pi, to the singularities.
+        Two things limit a polynomial: the singularities, at a distance of pi, and growth across
+        the box, since a term may go as x and as 1/b to the given `power`.
         """
-        decay = np.arcsinh(np.pi / np.maximum(self.radius, 1e-300))
-        return np.ceil(np.log(100 / accuracy) / decay).clip(1, MAX_ORDER).astype(np.int64)
+        radius = np.maximum(self.radius, 1e-100)
+        smooth = np.ceil(np.log(10 / accuracy) / np.arcsinh(np.pi / radius))
+        growth = radius * [[1], [power]]
+        terms = growth[..., None] / (2 * np.arange(1, MAX_ORDER))
+        steep = 1 + (2 * np.exp(growth)[..., None] * terms.cumprod(axis=2) > accuracy).sum(axis=2)
+        return np.maximum(smooth, steep).clip(1, MAX_ORDER).astype(np.int64)
 
 
 class Grid:
     """The grid points of some boxes, box by box, and the way to and from their sites."""
 
-    def __init__(self, boxes: Boxes, accuracy: float, threads: int) -> None:
-        orders, cells = boxes.orders(accuracy), boxes.cells
+    def __init__(self, boxes: Boxes, orders: np.ndarray, threads: int) -> None:
+        cells = boxes.cells
         steps = np.arange(-(-orders.max() // 4) * 4)
         used = (steps < orders[0, :, None])[:, :, None] & (steps < orders[1, :, None])[:, None, :]
         self.box, *self._offsets = used.nonzero()
