@@ -12,7 +12,11 @@ _LARGEST_WEIGHTED = 7000  # nodes; the peer's weighted models hold dense matrice
 
 def _problems(network: Network, models: list[str]) -> list[tuple[str, dict]]:
     problems = [(network.model(), network.sequences("degree"))]
-    if network.weights != "none" and network.kind != "bipartite" and network.matrix.shape[0] <= _LARGEST_WEIGHTED:
+    if (
+        network.weights != "none"
+        and network.kind != "bipartite"
+        and network.matrix.shape[0] <= _LARGEST_WEIGHTED
+    ):
         both = network.sequences("degree", "strength")
         problems += [(network.model(weighted=True), both)] * (network.weights == "integer")
         problems += [("crem", both)]
@@ -23,14 +27,32 @@ def against_peers(networks: list[Network], models: list[str], cap: float) -> Non
     """Both sides are warm and start from sequences."""
     from peers import TARGET, best_peer
 
-    header("Fits", "network", "model", "time", "error", "peer's time", "peer's error", "peer's best run", "ratio")
+    header(
+        "Fits",
+        "network",
+        "model",
+        "time",
+        "error",
+        "peer's time",
+        "peer's error",
+        "peer's best run",
+        "ratio",
+    )
     for network in networks:
         for model, given in _problems(network, models):
-            seconds, fitted = warm_time(partial(nxm.fit_sequences, model, **given))
             peer = best_peer(network, model, given, cap)
+            seconds, fitted = warm_time(partial(nxm.fit_sequences, model, **given))
             gain = ratio(peer.seconds, seconds) if peer.error <= TARGET else "peer unsolved"
             ours = duration(seconds), f"{fitted.report.error:.0e}"
-            row(network.name, model, *ours, duration(peer.seconds), f"{peer.error:.0e}", peer.label, gain)
+            row(
+                network.name,
+                model,
+                *ours,
+                duration(peer.seconds),
+                f"{peer.error:.0e}",
+                peer.label,
+                gain,
+            )
 
 
 def methods(networks: list[Network], models: list[str], cap: float) -> None:
@@ -46,7 +68,9 @@ def _by_method(model: str, given: dict, method: str, cap: float) -> str:
     guess = "auto" if method == "auto" else "chung-lu"
     try:
         with capped(cap):
-            seconds, fitted = warm_time(partial(nxm.fit_sequences, model, method=method, initial_guess=guess, **given))
+            seconds, fitted = warm_time(
+                partial(nxm.fit_sequences, model, method=method, initial_guess=guess, **given)
+            )
     except nxm.ConvergenceError as error:
         return f"stops at {error.model.report.error:.0e}"
     except (TimeoutError, nxm.InvalidInputError):

@@ -53,17 +53,29 @@ def _spot_check(model: nxm.NullModel, matrix: sp.csr_array) -> float:
     """The largest relative error, by plain sums, of nodes spread over the degrees and strengths."""
     worst, nodes = 0.0, np.arange(matrix.shape[0])
     ensemble, ranks = model._ensemble, np.linspace(0, len(nodes) - 1, 12, dtype=int)
-    for entry, table in ((ensemble.links.probability, matrix > 0), (ensemble.expected_weight, matrix)):
+    for entry, table in (
+        (ensemble.links.probability, matrix > 0),
+        (ensemble.expected_weight, matrix),
+    ):
         for axis in (1, 0):
             observed = table.sum(axis=axis)
-            for node in np.flatnonzero(observed)[observed[observed > 0].argsort()].take(ranks, mode="clip"):
+            for node in np.flatnonzero(observed)[observed[observed > 0].argsort()].take(
+                ranks, mode="clip"
+            ):
                 total = entry(*((node, nodes) if axis else (nodes, node))).sum()
                 worst = max(worst, abs(total / observed[node] - 1))
     return worst
 
 
 def scaling(largest: int, plot: Path | None) -> None:
-    columns = "fit", "peak memory", "reported error", "spot check", "one exact pass", "sample, per edge"
+    columns = (
+        "fit",
+        "peak memory",
+        "reported error",
+        "spot check",
+        "one exact pass",
+        "sample, per edge",
+    )
     header("Scaling", "model", "nodes", "classes", *columns)
     results: dict[str, dict[int, Figures]] = {name: {} for name in _KINDS}
     for name, kind in _KINDS.items():
@@ -88,8 +100,20 @@ def _draw(results: dict[str, dict[int, Figures]], path: Path) -> None:
     ax = figure.subplots()
     for colour, (name, by_size) in enumerate(results.items()):
         title, style = name.upper().replace("CREM", "CReM"), {"color": f"C{colour}"}
-        ax.loglog(list(by_size), [f.seconds for f in by_size.values()], "o-", label=f"{title}, whole fit", **style)
-        ax.loglog(list(by_size), [f.exact_pass for f in by_size.values()], ":", label=f"{title}, one exact pass", **style)
+        ax.loglog(
+            list(by_size),
+            [f.seconds for f in by_size.values()],
+            "o-",
+            label=f"{title}, whole fit",
+            **style,
+        )
+        ax.loglog(
+            list(by_size),
+            [f.exact_pass for f in by_size.values()],
+            ":",
+            label=f"{title}, one exact pass",
+            **style,
+        )
     ax.set(xlabel="nodes (4 edges each)", ylabel="seconds")
     ax.legend(frameon=False)
     figure.savefig(path, dpi=110)

@@ -45,7 +45,11 @@ def capped(seconds: float) -> Iterator[None]:
 
 def duration(seconds: float) -> str:
     """Three significant digits, with a unit."""
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{3 if seconds < 999 else 6}g} s"
+    return (
+        f"{seconds * 1e3:.3g} ms"
+        if seconds < 0.9995
+        else f"{seconds:,.{3 if seconds < 999 else 6}g} s"
+    )
 
 
 def ratio(theirs: float, ours: float) -> str:

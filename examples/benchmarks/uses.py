@@ -34,8 +34,14 @@ def sampling(networks: list[Network]) -> None:
     header("Sampling", "work", "time", "peer", "peer's time", "ratio")
     for network in _named(networks, "undirected", "email_enron"):
         model, degree = nxm.fit_ubcm(network.matrix), network.sequences("degree")["degree"].tolist()
-        chung_lu = "Chung_Lu, maxent", partial(ig.Graph.Chung_Lu, degree, loops=False, variant="maxent")
-        expected = "expected_degree_graph", partial(nx.expected_degree_graph, degree, selfloops=False)
+        chung_lu = (
+            "Chung_Lu, maxent",
+            partial(ig.Graph.Chung_Lu, degree, loops=False, variant="maxent"),
+        )
+        expected = (
+            "expected_degree_graph",
+            partial(nx.expected_degree_graph, degree, selfloops=False),
+        )
         for output, peer in (("sparse", chung_lu), ("igraph", chung_lu), ("networkx", expected)):
             _compare(f"{network.name}, UBCM, {output}", partial(model.sample, output=output), *peer)
 
@@ -54,7 +60,9 @@ def inference(networks: list[Network]) -> None:
         _compare(work, ours, "bicm, Poisson", partial(_bicm_projection, network.matrix, on_rows))
     for network in _named(networks, "directed", "foodweb_florida_bay_dry"):
         ours = partial(nxm.motif_zscores, network.matrix)
-        _compare(f"{network.name}, motifs", ours, "NEMtropy", partial(_nemtropy_motifs, network.matrix))
+        _compare(
+            f"{network.name}, motifs", ours, "NEMtropy", partial(_nemtropy_motifs, network.matrix)
+        )
     for network in _named(networks, "undirected", "email_enron"):
         graph = ig.Graph(edges=np.transpose(sp.triu(network.matrix).nonzero()).tolist())
         ours = partial(nxm.significance_test, graph, "transitivity", model="ubcm", n=100, seed=0)
@@ -104,8 +112,10 @@ graph.solve_tool(model="cm_exp", method="newton", initial_guess="random")
 
 
 def _new_process(code: str, **environment: str) -> tuple[float, str]:
-    command = [sys.executable, "-c", code]
-    seconds, output = best_time(partial(subprocess.check_output, command, env=os.environ | environment), 0)
+    command = [sys.executable, "-W", "ignore", "-c", code]
+    seconds, output = best_time(
+        partial(subprocess.check_output, command, env=os.environ | environment), 0
+    )
     return seconds, output.decode()
 
 

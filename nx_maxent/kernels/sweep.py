@@ -14,6 +14,7 @@ from .intrinsics import accumulate, column, set_column
 from .laws import Formula, Law
 
 
+@cache
 def term_size(law: Law, term: str) -> int:
     """The number of sums that a term gives for each site."""
     return {"moments": law.width * (law.width + 3) // 2, "product": law.width, "entropy": 1}[term]

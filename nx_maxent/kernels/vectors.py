@@ -40,6 +40,20 @@ def compare(
 
 
 @kernel
+def largest_misses(observed: np.ndarray, expected: np.ndarray) -> tuple[float, float]:
+    """The largest absolute and relative differences; infinity for a NaN."""
+    absolute = relative = check = 0.0
+    for i in range(len(observed)):
+        miss = abs(expected[i] - observed[i])
+        if miss > relative * observed[i]:
+            relative = max(relative, miss / (observed[i] + (observed[i] == 0)))
+        if miss > absolute:
+            absolute = miss
+        check += miss
+    return (absolute, relative) if check < np.inf else (np.inf, np.inf)
+
+
+@kernel
 def invert_blocks(triangles: np.ndarray, counts: np.ndarray, out: np.ndarray) -> None:
     """Invert each site's block of the Hessian, leaving out channels that cannot move."""
     width = out.shape[0]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kernels.vectors import largest_misses
+
 
 @dataclass(frozen=True, kw_only=True)
 class FitReport:
@@ -60,10 +62,8 @@ def constraint_errors(
     """The largest relative error of all, and the paper's measures by name."""
     worst, measures = 0.0, dict[str, float]()
     for name, values in observed.items():
-        miss = abs(expected[name] - values)
-        absolute = float(miss.max())
-        relative = float((miss / (values + (values == 0))).max())
-        worst = max(worst, relative if relative == relative else np.inf)
+        absolute, relative = largest_misses(values, expected[name])
+        worst = max(worst, relative)
         if kind := "d" if name.endswith("degree") else "s" if name.endswith("strength") else "":
             for measure, value in ((f"ma{kind}e", absolute), (f"mr{kind}e", relative)):
                 measures[measure] = max(measures.get(measure, 0.0), value)

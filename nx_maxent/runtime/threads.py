@@ -5,17 +5,15 @@ between calls hangs after ``fork``. Short blocks also let Ctrl-C through.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from numbers import Integral
-from typing import TypeVar
+from threading import Thread
 
 from ..errors import InvalidInputError
 
-T = TypeVar("T")
-
-_SERIAL_WORK = 1e6  # nanoseconds; starting threads costs more than they save below this
+_SERIAL_WORK = 4e5  # nanoseconds; starting threads costs more than they save below this
 _BLOCK_WORK = 3e7
 
 
@@ -31,17 +29,37 @@ def thread_count(n_jobs: int | None) -> int:
     return max(1, (cores or 1) + 1 + int(n_jobs))
 
 
-def run_blocks(task: Callable[[int, int], T], size: int, work: float, threads: int) -> list[T]:
-    """The results of ``task(start, stop)`` over consecutive blocks that cover ``range(size)``.
+def run_blocks(task: Callable[[int, int], object], size: int, work: float, threads: int) -> None:
+    """Run ``task(start, stop)`` over consecutive blocks that cover ``range(size)``.
 
     `work` is a rough total in nanoseconds. The blocks depend on `threads`, so a task must treat
     each index on its own for the result to be the same on any number of threads.
     """
     if work < _SERIAL_WORK or size < 2:
-        return [task(0, size)]
-    count = min(size, threads * (1 + int(work / _BLOCK_WORK / threads)))
-    starts, stops = zip(*pairwise(size * block // count for block in range(count + 1)))
-    if threads == 1:
-        return list(map(task, starts, stops))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(task, starts, stops))
+        task(0, size)
+        return
+    count = min(size, 4 * threads + int(work / _BLOCK_WORK))
+    blocks = deque(pairwise(size * block // count for block in range(count + 1)))
+    failures: list[BaseException] = []
+
+    def take_blocks() -> None:
+        try:
+            while not failures:
+                try:
+                    block = blocks.popleft()
+                except IndexError:
+                    return
+                task(*block)
+        except BaseException as failure:  # Ctrl-C too, which stops the other threads
+            failures.append(failure)
+
+    # The caller works too: an executor takes several times longer to start, and to hand over.
+    wanted = min(threads, count, 1 + int(2 * work / _SERIAL_WORK))
+    others = [Thread(target=take_blocks) for _ in range(wanted - 1)]
+    for thread in others:
+        thread.start()
+    take_blocks()
+    for thread in others:
+        thread.join()
+    if failures:
+        raise failures[0]

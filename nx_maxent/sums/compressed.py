@@ -26,7 +26,7 @@ from .grid import Boxes, Grid
 from .listed import PairList, sweep_list
 from .sites import NEVER, Sites
 
-_FEWEST_SITES = 2500  # on one side; below this the exact sums win
+_FEWEST_SITES = 2000  # on one side; below this the exact sums win
 _CELL_WIDTH = 2.0
 _PRODUCT_ACCURACY = 2e-3  # a Newton step needs no more
 _SPOT_CHECKS = 64
@@ -168,7 +168,12 @@ class CompressedSums(Sums):
         if len(direct):
             starts = direct.searchsorted(sites.starts)
             targets = table, sites.group, np.full(len(sites), -1), pushes
-            sources = table.take(direct, 1), starts, sites.multiplicity[direct], pulls.take(direct, 1)
+            sources = (
+                table.take(direct, 1),
+                starts,
+                sites.multiplicity[direct],
+                pulls.take(direct, 1),
+            )
             out += sweep(law, term, threads, targets, sources, sites.levels)[wanted]
             out[:, direct] = self.rows(term, direct, pushes, pulls)[wanted]
         return out
