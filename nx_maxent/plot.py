@@ -103,7 +103,10 @@ def null_distribution(result: SignificanceResult, ax: Any = None, *, key: Hashab
         null = result._null[np.isfinite(result._null[:, entry]), entry]
         ax.hist(null, _bins(null), color=_NULL, alpha=0.6, label=f"{len(null):,} {title} samples")
         pvalue = result._form.flatten(result.pvalue)[entry]
-        ax.axvline(observed[entry], color=_OBSERVED, label=f"observed (p = {pvalue:.2g})")
+        ax.margins(y=0.3)  # room for the legend
+        ax.axvline(
+            observed[entry], ymax=0.78, color=_OBSERVED, label=f"observed (p = {pvalue:.2g})"
+        )
         ax.set_xlabel(result._name if key is None else f"{result._name} of {key}", parse_math=False)
         ax.set(ylabel="samples")
     ax.legend()

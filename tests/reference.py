@@ -106,7 +106,7 @@ def poisson_binomial_tail(chances, least):
 
 
 def pair_range(rows, columns, allowed, upper):
-    """The least and greatest value of each entry of a matrix with these sums, by linear programs."""
+    """The range of each entry of a matrix with these sums, by linear programs."""
     from scipy.optimize import linprog
 
     cells = np.argwhere(allowed)

@@ -32,7 +32,7 @@ class Network(NamedTuple):
 
 
 def read_folder(folder: Path) -> list[Network]:
-    """The networks that ``index.json`` lists, each from ``NAME.csv.gz``; see docs/performance.md."""
+    """The networks that ``index.json`` lists; docs/performance.md gives the format."""
     networks = []
     for entry in json.loads((folder / "index.json").read_text()):
         table = np.loadtxt(folder / f"{entry['name']}.csv.gz", delimiter=",", skiprows=1, ndmin=2)

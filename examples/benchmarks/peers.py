@@ -13,6 +13,7 @@ from numba.core.errors import NumbaError
 from timing import best_time, capped
 
 TARGET = 1e-6  # the relative error that counts as solved for a peer
+_MOST_NEWTON_UNKNOWNS = 4000  # beyond this one dense step, which no timer can stop, takes minutes
 _FAILURES = (TimeoutError, MemoryError, ArithmeticError, ValueError, NumbaError)
 _METHODS = ("fixed-point", "quasinewton", "newton")
 
@@ -109,6 +110,13 @@ def _warm(kind: str, weighted: bool, recipe: Recipe) -> None:
         fit_with_peer(kind, given, recipe, 3)
 
 
+def _unknowns(model: str, given: dict[str, np.ndarray]) -> int:
+    """Roughly the peer's number of parameters: it merges equal nodes only in binary models."""
+    if model == "dbcm":
+        return 2 * np.unique(list(given.values()), axis=1).shape[1]
+    return sum(len(np.unique(v) if model in ("ubcm", "bicm") else v) for v in given.values())
+
+
 def best_peer(network: Network, model: str, given: dict[str, np.ndarray], cap: float) -> Attempt:
     """The fastest run that reaches `TARGET`; failing that, the one of least error."""
 
@@ -121,6 +129,8 @@ def best_peer(network: Network, model: str, given: dict[str, np.ndarray], cap: f
 
     best = Attempt(cap, np.inf, "no run")
     for recipe in _recipes(model):
+        if recipe.method == "newton" and _unknowns(model, given) > _MOST_NEWTON_UNKNOWNS:
+            continue
         _warm(network.kind, any("strength" in name for name in given), recipe)
         found = _fewest_steps(partial(run, recipe), best.seconds if best.error <= TARGET else cap)
         best = min(best, found, key=lambda a: (max(a.error, TARGET), a.seconds))

@@ -48,7 +48,7 @@ def _check_partners(nodes: NodeSet, degrees: np.ndarray, names: Sequence[str], t
     if nodes.is_row is not None:
         rows = np.count_nonzero(nodes.is_row)
         partners = np.where(nodes.is_row, len(nodes) - rows, rows)
-    if (over := degrees > partners * (1 + tol)).any():
+    if np.count_nonzero(over := degrees > partners * (1 + tol)):
         end, node = np.argwhere(over)[0]
         raise InvalidInputError(
             f"The node {nodes.describe(node)} has {names[end]} {degrees[end, node]:.12g}, above "

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..errors import InvalidInputError
 from ..graphs.network import BIPARTITE, DIRECTED, UNDIRECTED
+from ..kernels.degrees import fulkerson_slack
 from ..sums.sites import NEVER
 from .reduction import Reduction
 
@@ -64,21 +65,19 @@ def _directed_levels(
     sites: Reduction, degree: np.ndarray, side: np.ndarray, own: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each site's level as a source and as a target."""
-    as_source, as_target = np.zeros((2, len(degree)), np.int64)
+    as_source, as_target = np.zeros(len(degree), np.int64), np.zeros(len(degree), np.int64)
     alive = degree > 0
-    sources, targets = (alive & (side >= 0)).nonzero()[0], (alive & (side <= 0)).nonzero()[0]
-    if not len(sources):
-        return as_source, as_target
-    supply, demand = degree[sources], degree[targets]
-    own_demand = np.where(own[sources] >= 0, degree[own[sources]], 0.0)
+    sources = (alive & (side >= 0)).nonzero()[0]
+    supply, partner = degree[sources], own[sources]
+    total, floor = supply + degree[partner] * (partner >= 0), np.floor(supply)
     # Only prefixes of these orders can be tight. With whole degrees the two are the same.
-    fractional = (degree % 1).any()
-    for rounded in (np.floor(supply), np.ceil(supply))[: 1 + fractional]:
-        order = np.lexsort((-supply - own_demand, -rounded))
-        counts = sites.multiplicity[sources[order]]
-        sizes, needed = counts.cumsum(), (counts * supply[order]).cumsum()
-        room = _room(demand, sites.multiplicity[targets], sizes)
-        slack = room - _own_share(own_demand[order], counts, sizes) - needed
+    for rounded in (floor, np.ceil(supply)) if np.count_nonzero(supply - floor) else (floor,):
+        order, table = np.lexsort((total, rounded))[::-1], np.zeros((6, len(sources) + 1))
+        doubtful = fulkerson_slack(degree, sites.multiplicity, side, own, sources[order], table)
+        if not doubtful or not len(sources):
+            continue
+        (sizes, needed, slack), targets = table[:3, :-1], np.flatnonzero(alive & (side <= 0))
+        demand = degree[targets]
         if (slack < -LEEWAY * needed).any():
             worst = int((slack < -LEEWAY * needed).argmax())
             raise InvalidInputError(
@@ -98,19 +97,3 @@ def _directed_levels(
             within = len(cuts) - np.maximum(cut_sizes.searchsorted(demand + 1, strictness), joined)
             as_target[targets] -= without + within
     return as_source, as_target
-
-
-def _room(demand: np.ndarray, counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """The sum of min(demand, size) over the targets, for each size."""
-    first_smaller, length = sizes.searchsorted(demand), len(sizes) + 1
-    below = np.bincount(first_smaller, counts * demand, length).cumsum()[:-1]
-    return below + sizes * (counts.sum() - np.bincount(first_smaller, counts, length).cumsum()[:-1])
-
-
-def _own_share(demand: np.ndarray, counts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """What each prefix loses of `_room` because its members cannot link to themselves."""
-    place, length = np.arange(len(sizes)), len(sizes) + 1
-    ends = sizes.searchsorted(demand, "right")  # before this prefix, a member loses a whole link
-    whole = sizes - np.bincount(np.maximum(ends, place), counts, length).cumsum()[:-1]
-    part = np.maximum(demand + 1 - np.append(sizes, np.inf)[ends], 0.0) * (ends >= place)
-    return whole + np.bincount(ends, counts * part, length)[:-1]

@@ -87,7 +87,7 @@ def listed_levels(
     size, shift = links.size, links.size * links.directed
     one, other = _cover(links.ends(), links.directed, size)
     alive, cover_load = load > 0, np.concatenate([load[:size], load[shift:]])
-    offered = sum(np.bincount(a, cover_load[b], 2 * size) for a, b in ((one, other), (other, one)))
+    offered = np.bincount(np.append(one, other), cover_load[np.append(other, one)], 2 * size)
     if len(broken := np.flatnonzero(offered < (1 - LEEWAY) * cover_load)):
         site = broken[0]
         raise infeasible_weights(sites.describe(site), cover_load[site], offered[site], excess)

@@ -42,7 +42,9 @@ def fit_graph(
 ) -> tuple[NullModel, Network]:
     """The fitted model, and the graph as it was read."""
     spec = spec_named(model, allow_auto=True)
-    own = {name: options.pop(name) for name in ("discrete", "binary") if name in options}
+    own: dict[str, Any] = {
+        key: options.pop(key) for key in ("discrete", "binary") if key in options
+    }
     checked = checked_options(**options)
     if isinstance(own.get("binary"), str):
         own["binary"] = choose("binary", own["binary"], _BINARY_NAMES)

@@ -4,35 +4,22 @@ import numpy as np
 
 from ..errors import InvalidInputError
 from ..graphs.reading import match_nodes
+from ..kernels.degrees import guess_fitness
 from ..kernels.laws import Law
 from ..models.null_model import NullModel
 from ..runtime.seeds import root_entropy, stream
 from ..sums.coordinates import coordinates, not_positive
 from ..sums.exact import Sums
-from ..sums.sites import NEVER, SIDE_SPAN, Sites
+from ..sums.sites import NEVER, Sites
 from .options import Options
 from .reduction import Grouping
 
 
 def link_guess(sites: Sites, degree: np.ndarray) -> np.ndarray:
-    """Chung-Lu on the free pairs, in odds, so that it suits dense graphs too."""
-    (side, level), keys = sites.levels[:2], sites.block_keys
-    order = keys.argsort()
-    ranked, counts = keys[order], np.zeros(len(keys) + 1)
-    np.bincount(sites.group, sites.multiplicity)[order].cumsum(out=counts[1:])
-    marks = ranked.searchsorted([-keys, 1 - keys, SIDE_SPAN // 2 - side * SIDE_SPAN, keys])
-    below, through, everyone = counts[marks[:3]]
-    mine = level[sites.group]
-    own = np.where(sites.own >= 0, mine + mine[sites.own], -1)
-    free = (through - below)[sites.group] - (own == 0)
-    linked = degree - (everyone - through)[sites.group] + (own > 0)
-    active = (linked > 0) & (free > 0)
-    linked, unlinked = np.where(active, [linked, np.maximum(free - linked, 1e-3)], 1e-30)
-    block = marks[3][sites.group]
-    ratio = np.bincount(block, sites.multiplicity * unlinked) / np.bincount(
-        block, sites.multiplicity * linked
-    )
-    return np.where(active, linked / unlinked * np.sqrt(ratio)[block], 1.0)
+    """The x that would give each site its degree, if all pairs were equally dense."""
+    x, totals = np.empty(len(sites)), np.zeros((3, sites.levels.shape[1]))
+    guess_fitness(degree, sites.multiplicity, sites.own, sites.starts, sites.levels, totals, x)
+    return x
 
 
 def chung_lu(sites: Sites, values: np.ndarray) -> np.ndarray:

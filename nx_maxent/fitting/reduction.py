@@ -69,8 +69,8 @@ def reduce_nodes(nodes: NodeSet, keys: np.ndarray, *, merge: bool = True) -> Red
     table = keys.reshape(-1, len(nodes))
     if nodes.is_row is not None:
         table = np.concatenate([table, nodes.is_row[None]])
-    firsts, classes = distinct_columns(table) if merge else (np.arange(len(nodes)),) * 2
-    count, multiplicity = len(firsts), np.bincount(classes).astype(np.float64)
+    firsts, sizes, classes = distinct_columns(table if merge else np.arange(len(nodes))[None])
+    count, multiplicity = len(firsts), sizes.astype(np.float64)
     own = np.arange(count)
     if keys.shape[1] == 2:
         multiplicity, own = np.concatenate([multiplicity] * 2), np.concatenate([own + count, own])

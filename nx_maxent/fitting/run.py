@@ -42,13 +42,13 @@ def _balanced(sites: Sites, targets: np.ndarray) -> np.ndarray:
         return targets
     loads, side = targets * sites.multiplicity, sites.side
     surplus = (loads * side).sum(axis=1, keepdims=True)
-    if not surplus.any():
+    if not np.count_nonzero(surplus):
         return targets
     return targets * (1 - side * surplus / np.maximum(loads.sum(axis=1, keepdims=True), 1e-300))
 
 
 def run_solver(start: Point, grouping: Grouping, options: Options) -> Run:
-    """Solve from `start`, to half the tolerance, which leaves room for errors outside the solver."""
+    """Solve from `start` to half the tolerance, which leaves room for errors outside the solver."""
     point, iterations = solve(
         start, options.method, options.tol / 2, options.max_iter, options.progress
     )
@@ -110,6 +110,7 @@ def accepted(model: NullModel, run: Run, options: Options) -> NullModel:
     raise ConvergenceError(
         f"The {CATALOGUE[model.name].title} fit by method={options.method!r} {cause}: after "
         f"{report.iterations:,} iterations its relative error is {report.error:.2e}, above "
-        f"tol={options.tol:g}. Try {', or '.join(remedies)}. The best iterate is this error's .model.",
+        f"tol={options.tol:g}. Try {', or '.join(remedies)}. "
+        "The best iterate is this error's .model.",
         model,
     )

@@ -35,6 +35,7 @@ def read_network(
     if layout in (UNDIRECTED, DIRECTED) and layout != nodes.layout:
         weighted = False  # the caller refuses this graph, and its layout is the first thing to say
     network = _tidy(graph, data, nodes, weighted)
+    is_row: np.ndarray | None
     if rows is not None:
         is_row = listed_rows(nodes, rows)
     elif data.is_row is not None or layout in (UNDIRECTED, DIRECTED):
@@ -100,7 +101,7 @@ def _read(
     graph: Any, adapter: Adapter, weight: Hashable | None, layout: str | None, rows: Any
 ) -> GraphData:
     """Read a graph. A square matrix is a biadjacency matrix unless `rows` lists only some rows."""
-    shape = getattr(graph, "shape", ())
+    shape: Any = getattr(graph, "shape", ())
     if isinstance(rows, list) and len(shape) == 2:
         layout = BIPARTITE if len(rows) == shape[0] else None
     return adapter.read(graph, weight, layout)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InvalidInputError
+from ..kernels.vectors import within
 from .adapter import LayerMarks
 from .network import BIPARTITE, NodeSet
 from .networkx_adapter import NetworkxAdapter
@@ -57,13 +58,14 @@ def _read_layer(sequences: Mapping[str, Any]) -> tuple[Sequence[Hashable], np.nd
             )
         if not len(values):
             raise InvalidInputError(f"{name} is empty, so there are no nodes to model.")
-        if not (values.min() >= 0 and values.max() < np.inf):
-            node = int(np.argmin((values >= 0) & (values < np.inf)))
-            raise InvalidInputError(
-                f"The node {labels[node]!r} has {name} {values[node]}. Values must be finite and "
-                "not negative."
-            )
-    return labels, np.array(list(columns.values()))
+    table = np.array(list(columns.values()))
+    if not within(table, 0.0, np.inf):
+        row, node = np.argwhere(~((table >= 0) & (table < np.inf)))[0]
+        raise InvalidInputError(
+            f"The node {labels[node]!r} has {list(columns)[row]} {table[row, node]}. Values must "
+            "be finite and not negative."
+        )
+    return labels, table
 
 
 def _as_mapping(name: str, values: Any) -> Mapping[Hashable, Any] | None:

@@ -132,7 +132,9 @@ def _merged(
     merged, weight = [], network.nodes.weight or "weight"
     for number, (first, *others) in enumerate(bundles):
         record = {
-            k: v for k, v in first.items() if all(np.array_equal(v, o.get(k)) for o in others)
+            k: v
+            for k, v in first.items()
+            if all(k in o and np.array_equal(v, o[k]) for o in others)
         }
         if others or records is None:
             record.pop(weight, None)

@@ -77,7 +77,8 @@ def kernel(function: Callable[..., Any], variant: str = "") -> Callable[..., Any
 
     A closure needs a `variant` that tells it from its siblings.
     """
-    compiled: Any = njit(nogil=True, no_cfunc_wrapper=True, **_FLAGS)(_named(function, variant))
+    flags: dict[str, Any] = _FLAGS | {"nogil": True, "no_cfunc_wrapper": True}
+    compiled: Any = njit(**flags)(_named(function, variant))
     with suppress(RuntimeError, OSError):  # nowhere to write: compile in every process
         compiled._cache = _Cache(function)
     return compiled

@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+
+# Their declared types keep the typing context as an argument, which callers do not pass.
+intrinsic: Any = extending.intrinsic
+overload: Any = extending.overload
 
 _REORDER = ("reassoc", "contract")
 

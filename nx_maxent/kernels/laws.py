@@ -80,7 +80,7 @@ def _listed(law: Law) -> Law:
 
 @formula
 def pair_gate(mine: Any, theirs: Any) -> Any:
-    """(may be linked, may be unlinked, may weigh more than the least), from (side, link, weight)."""
+    """(may be linked, may be unlinked, may exceed the least weight), from (side, link, weight)."""
     link = mine[1] + theirs[1]
     possible = (mine[0] + theirs[0] == 0) & (link >= 0)
     return 1.0 * possible, 1.0 * (link == 0), 1.0 * (mine[2] + theirs[2] >= 0)

@@ -1,7 +1,7 @@
 """Sums of a pair law over each site's partners: the loops where a fit spends its time.
 
-A term is ``"moments"``, ``"product"`` or ``"entropy"``, named after the law's formula. Every
-row's sum is formed on its own, so the result does not depend on how rows are shared out.
+A term is ``"moments"``, ``"product"`` or ``"entropy"``, named after the law's formula. In the
+kernels that take a range of rows, the result does not depend on how rows are shared out.
 """
 
 from functools import cache
@@ -12,6 +12,8 @@ import numpy as np
 from .compiler import formula, kernel
 from .intrinsics import accumulate, column, set_column
 from .laws import Formula, Law
+
+FEW_SITES = 776  # more are worth threads; not a multiple of 512, so rows use different cache sets
 
 
 @cache
@@ -87,6 +89,66 @@ def all_pairs_kernel(law: Law, term: str) -> Formula:
             set_column(out, i, totals)
 
     return kernel(all_pairs, f"{law.name}_{term}")
+
+
+@cache
+def each_pair_once_kernel(law: Law, term: str) -> Formula:
+    """Like `all_pairs_kernel` on all of at most `FEW_SITES` sites, in about two thirds of the time.
+
+    Each pair is computed once and added to both its ends, which threads could not share.
+    """
+    add, gate_of, zero = _adder(law, term), law.gate, (-0.0,) * term_size(law, term)
+    depth, width, level_count, size = law.depth, law.width, law.level_count, len(zero)
+    # Adding to minus zero compiles to nothing.
+    # Sums, count, direction and coordinates share one table of constant width, since only then
+    # can the compiler tell that its stores do not overlap, and vectorise.
+    push_row, place_row = size + 1, size + 1 + width
+    rows = place_row + depth
+
+    def each_pair_once(
+        table: np.ndarray,
+        groups: np.ndarray,
+        own: np.ndarray,
+        pushes: np.ndarray,
+        starts: np.ndarray,
+        counts: np.ndarray,
+        levels: np.ndarray,
+        out: np.ndarray,
+    ) -> None:
+        work = np.empty((rows, FEW_SITES))
+        for i in range(len(counts)):
+            given = column(pushes, i, width) + column(table, i, depth)
+            set_column(work, i, zero + (counts[i],) + given)  # noqa: RUF005 (numba has no unpacking)
+        for i in range(len(counts)):
+            me, itself = column(work, i, rows), own[i]
+            totals, count, push, mine = me[:size], me[size], me[push_row:place_row], me[place_row:]
+            for group in range(groups[i], len(starts) - 1):
+                gate = gate_of(
+                    column(levels, groups[i], level_count), column(levels, group, level_count)
+                )
+                start, end = max(starts[group], i), starts[group + 1]
+                if gate[0] == 0:
+                    continue
+                if start <= itself < end and count > 1:
+                    you = column(work, itself, rows)
+                    part = add(
+                        zero, gate, mine, you[place_row:], 1.0, push, you[push_row:place_row]
+                    )
+                    totals = accumulate(totals, part, count - 1)
+                    set_column(work, itself, accumulate(you[:size], part, count - 1))
+                while start < end:
+                    stop = itself if start <= itself < end else end
+                    for j in range(start, stop):
+                        you = column(work, j, rows)
+                        part = add(
+                            zero, gate, mine, you[place_row:], 1.0, push, you[push_row:place_row]
+                        )
+                        totals = accumulate(totals, part, you[size])
+                        set_column(work, j, accumulate(you[:size], part, count))
+                    start = stop + 1
+            set_column(out, i, totals)
+
+    return kernel(each_pair_once, f"{law.name}_{term}")
 
 
 @cache

@@ -15,7 +15,7 @@ _MARGIN = 1e-9  # a tail is final once the cutoff, times the number of classes, 
 
 @formula
 def _binomial(trials: int, chance: float, cutoff: float, out: np.ndarray) -> tuple[int, int]:
-    """Write the terms of a binomial law above `cutoff`, outwards from its mode; return their range."""
+    """Write a binomial law's terms above `cutoff`, outwards from its mode; return their range."""
     low = high = min(int((trials + 1) * chance), trials)
     odds, total = chance / (1.0 - chance), 1.0
     out[low] = term = 1.0

@@ -5,7 +5,7 @@ A vector has one entry for each channel and site, channel by channel.
 
 import numpy as np
 
-from .compiler import formula, kernel
+from .compiler import kernel
 from .intrinsics import add
 
 _LEAST_PIVOT = 1e-14  # relative to the diagonal; anything smaller is rounding
@@ -18,6 +18,16 @@ def dot(one: np.ndarray, other: np.ndarray) -> float:
     for i in range(len(one)):
         total = add(total, one[i] * other[i])
     return total
+
+
+@kernel
+def within(table: np.ndarray, low: float, high: float) -> bool:
+    """Whether every entry is at least `low` and below `high`."""
+    inside = True
+    for row in range(table.shape[0]):
+        for i in range(table.shape[1]):
+            inside &= (low <= table[row, i]) & (table[row, i] < high)
+    return inside
 
 
 @kernel
@@ -89,44 +99,3 @@ def add_blocks(triangles: np.ndarray, table: np.ndarray, factor: float, out: np.
             for site in range(table.shape[1] * (a != b)):
                 out[b, site] += factor * triangles[row, site] * table[a, site]
             row += 1
-
-
-@formula
-def _apply_blocks(blocks: np.ndarray, vector: np.ndarray, out: np.ndarray) -> float:
-    """Set `out` to the blocks times `vector`, and return its inner product with `vector`."""
-    width, size, total = blocks.shape[0], blocks.shape[2], 0.0
-    for a in range(width):
-        for site in range(size):
-            value = 0.0
-            for b in range(width):
-                value += blocks[a, b, site] * vector[np.uint64(b * size + site)]
-            out[np.uint64(a * size + site)] = value
-            total += value * vector[np.uint64(a * size + site)]
-    return total
-
-
-@kernel
-def conjugate_step(
-    state: np.ndarray, image: np.ndarray, blocks: np.ndarray, units: np.ndarray, energy: float
-) -> tuple[float, float]:
-    """One step of preconditioned conjugate gradients; with `energy` 0, the set-up.
-
-    `state` holds the solution, the residual and the direction, and `image` is the Hessian times
-    the direction, which is overwritten. Returns the residual's energy, or 0 where the curvature
-    gives out, and its largest entry in `units`.
-    """
-    curvature = largest = 0.0
-    for i in range(len(image)):
-        curvature = add(curvature, state[2, i] * image[i])
-    if energy > 0 and not 0 < curvature < np.inf:
-        return 0.0, np.inf
-    length = energy / curvature if energy > 0 else 0.0
-    for i in range(len(image)):
-        state[0, i] += length * state[2, i]
-        state[1, i] -= length * image[i]
-        largest = max(largest, abs(state[1, i] * units[i]))
-    remaining = _apply_blocks(blocks, state[1], image)
-    carry = remaining / energy if energy > 0 else 0.0
-    for i in range(len(image)):
-        state[2, i] = image[i] + carry * state[2, i]
-    return remaining, largest

@@ -86,8 +86,6 @@ CATALOGUE = {
 
 def spec_named(name: object, *, allow_auto: bool = False) -> ModelSpec | None:
     """The entry that `name` spells; None for ``"auto"``."""
-    if isinstance(name, str) and name in CATALOGUE:
-        return CATALOGUE[name]
     return CATALOGUE.get(choose("model", name, ["auto"] * allow_auto + list(CATALOGUE)))
 
 

@@ -43,7 +43,7 @@ class Ensemble:
         return self.links.entropy() + extra
 
     def rate(self, sources: Any, targets: Any) -> np.ndarray:
-        """b + b', the rate at which the weight's law decays; meaningless without a possible link."""
+        """b + b', the rate at which the weight's law decays; meaningless where no link can be."""
         assert self.weights is not None
         law = self.weights.law
         assert law.weight is not None

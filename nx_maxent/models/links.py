@@ -83,7 +83,8 @@ class FittedLinks(Links):
             return Tiles(self.solution, self.edge_count())
 
     def classes(self) -> tuple[np.ndarray, np.ndarray]:
-        return distinct_columns(self.solution.node_sites)
+        firsts, _, numbers = distinct_columns(self.solution.node_sites)
+        return firsts, numbers
 
     def degrees(self) -> np.ndarray:
         return self.solution.expected()[0]
@@ -163,7 +164,8 @@ class ListedLinks(Links):
             "Use a UBCM, DBCM, BiCM or dcGM as binary=; those need no list.",
         )
         if isinstance(links, cls):
-            return cls.of(nodes, *places.argsort()[links.ends()], links.chances)
+            sources, targets = places.argsort()[links.ends()]
+            return cls.of(nodes, sources, targets, links.chances)
         rows, columns = nodes.layers
         parts = []
         for block in np.array_split(rows[:, None], 1 + len(rows) * len(columns) // 2**18):

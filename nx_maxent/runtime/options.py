@@ -14,6 +14,8 @@ def canonical(name: str) -> str:
 def choose(argument: str, value: object, valid: Collection[str]) -> str:
     """The entry of `valid` that `value` names."""
     if isinstance(value, str):
+        if value in valid:
+            return value
         for name in valid:
             if canonical(name) == canonical(value):
                 return name

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernels.vectors import conjugate_step
+from ..kernels.conjugate import compiled_loop, conjugate_loop
 from .line_search import descend
 from .problem import Point
-
-_SPENT = 1e-40  # of the residual's energy; what is left by then is beyond this step
 
 
 def newton_cg(start: Point, tol: float) -> Iterator[Point]:
@@ -16,20 +14,24 @@ def newton_cg(start: Point, tol: float) -> Iterator[Point]:
     return descend(start, lambda point: _newton_step(point, tol))
 
 
+def _multiply(state: np.ndarray, point: Point) -> None:
+    state[3] = point.hessian_product(state[2])
+
+
+_python_loop = conjugate_loop(_multiply)
+
+
 def _newton_step(point: Point, tol: float) -> np.ndarray:
     """A step after which the linearised error is small enough to keep convergence superlinear."""
-    size, error = len(point.gradient), point.error
+    error, sums, damping = point.error, point._sums, point._damping()
     wanted = max(min(error, 1.0) * min(0.1, error**0.5), tol / 4)
-    damping = point._damping()
-    state, blocks = np.zeros((3, size)), point._inverse_blocks(damping)
-    state[1] -= point.gradient
-    energy, residual = conjugate_step(state, np.zeros(size), blocks, point._units, 0.0)
-    spent = _SPENT * energy
-    for _ in range(50 + 2 * size):
-        image = point.hessian_product(state[2])
-        if damping is not None:
-            image += damping * state[2]
-        energy, residual = conjugate_step(state, image, blocks, point._units, energy)
-        if residual <= wanted or not energy > spent:
-            break
+    state = np.zeros((4, len(point.gradient)))
+    np.negative(point.gradient, out=state[1])
+    system = state, point._inverse_blocks(damping), point._units, damping, wanted
+    if type(point) is Point and sums.small:
+        sites, scratch = sums.sites, np.empty((2, *point._shape))
+        arrays = sums.table, sites.group, sites.own, sites.starts, sites.multiplicity, sites.levels
+        compiled_loop(sums.law)(*system, (*arrays, scratch))
+    else:
+        _python_loop(*system, point)
     return state[0]

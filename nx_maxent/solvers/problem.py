@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..kernels.vectors import compare, invert_blocks
+from ..kernels.vectors import compare, invert_blocks, within
 from ..runtime.limits import require_memory
 from ..sums.coordinates import advance, weight_multipliers
 from ..sums.exact import Sums
 
 _LONGEST_STEP = 3.0  # in a multiplier that sits in an exponent
 _NEAR = 0.1  # the relative error within which Newton steps need no damping
+_NO_DAMPING = np.empty(0)
 _LEAST_ROOM = 0.05  # the share of its distance to the domain's edge that a site must keep
 _LEAST_COORDINATE = 1e-140  # beyond these, products of coordinates leave the range of a float
 
@@ -46,7 +48,7 @@ class Point:
     def _first(cls, sums: Sums, targets: np.ndarray) -> "Point":
         """The point at `sums`, for one node's `targets` at each site."""
         observed = (targets * sums.sites.multiplicity).ravel()
-        return cls(sums, observed, 1 / np.where(observed > 0, observed, 1.0))
+        return cls(sums, observed, 1 / (observed + (observed == 0)))
 
     def hessian_product(self, vector: np.ndarray) -> np.ndarray:
         """The Hessian times `vector`, in one pass over the pairs and linear memory."""
@@ -82,11 +84,11 @@ class Point:
         return matrix.reshape(width * size, -1)
 
     def move(self, step: np.ndarray) -> "Point | None":
-        """The point at these multipliers plus `step`, or None if that is too near the domain's edge."""
+        """The point at these multipliers plus `step`, or None near or past the domain's edge."""
         law, sums = self._sums.law, self._sums
         table = advance(law, sums.table, self._table_of(step))
-        positive = table[: law.depth if law.weight is None else 1 + bool(law.discrete)]
-        if not _LEAST_COORDINATE < positive.min() <= positive.max() < 1 / _LEAST_COORDINATE:
+        positive = table if law.weight is None else table[: 1 + bool(law.discrete)]
+        if not within(positive, _LEAST_COORDINATE, 1 / _LEAST_COORDINATE):
             return None
         sums = sums.at(table)
         if law.weight is not None:
@@ -154,7 +156,7 @@ class Point:
     def _room(self) -> np.ndarray:
         return _room(self._sums)
 
-    def _damping(self) -> np.ndarray | None:
+    def _damping(self) -> np.ndarray:
         """What to add to the Hessian's diagonal where a strength falls far short.
 
         A mean weight goes as 1/(b + b'), so there a plain Newton step would cross the domain's
@@ -162,16 +164,16 @@ class Point:
         about right for a single pair, and it vanishes near the solution.
         """
         if self._sums.law.weight is None or self.error < _NEAR:
-            return None
+            return _NO_DAMPING
         size, damping = self._shape[1], np.zeros(len(self.gradient))
         shortfall = self.gradient[-size:] - _NEAR / self._units[-size:]
         damping[-size:] = np.maximum(shortfall, 0.0) / (0.8 * self._room)
         return damping
 
-    def _inverse_blocks(self, damping: np.ndarray | None) -> np.ndarray:
+    def _inverse_blocks(self, damping: np.ndarray) -> np.ndarray:
         (width, size), counts = self._shape, self._sums.sites.multiplicity
         blocks, triangles = np.empty((width, width, size)), self._sums.moments[width:]
-        if damping is not None:
+        if len(damping):
             triangles = triangles.copy()
             triangles[np.equal(*np.triu_indices(width))] += self._table_of(damping) / counts
         invert_blocks(triangles, counts, blocks)
@@ -205,7 +207,7 @@ class TiedPoint(Point):
         moved = self._free.move(np.full(len(self._sums.sites), step[0]))
         return moved and TiedPoint(moved, self._observed[0])
 
-    def _inverse_blocks(self, damping: np.ndarray | None) -> np.ndarray:
+    def _inverse_blocks(self, damping: np.ndarray) -> np.ndarray:
         return np.ones((1, 1, 1))
 
 
@@ -217,7 +219,7 @@ def _room(sums: Sums) -> np.ndarray:
     return gap
 
 
-def _both_triangles(width: int, moments: np.ndarray) -> Iterator[tuple[int, int, np.ndarray]]:
+def _both_triangles(width: int, moments: np.ndarray) -> Iterator[tuple[Any, Any, np.ndarray]]:
     for a, b, entry in zip(*np.triu_indices(width), moments[width:]):
         yield a, b, entry
         if a != b:

@@ -31,7 +31,7 @@ def reciprocity(nodes: NodeSet, edges: Edges) -> float:
 
 
 def degree_assortativity(nodes: NodeSet, edges: Edges) -> float:
-    """The correlation of the source's out-degree and the target's in-degree; NaN if one is fixed."""
+    """The correlation of sources' out-degrees and targets' in-degrees; NaN if one is fixed."""
     x, y = (np.bincount(ends)[ends].astype(np.float64) for ends in _arcs(nodes, edges))
     if not len(x) or np.ptp(x) == 0 or np.ptp(y) == 0:
         return np.nan

@@ -70,8 +70,8 @@ class Dyads:
     def degrees(self) -> np.ndarray:
         """Each node's number of dyads in each state, a row per state; row 0 is not counted."""
         one, other = self.ends
-        seen = (one * 4 + self.states, other * 4 + _REVERSED[self.states])
-        return sum(np.bincount(s, minlength=4 * self.size) for s in seen).reshape(-1, 4).T  # type: ignore[union-attr]
+        seen = np.concatenate([one * 4 + self.states, other * 4 + _REVERSED[self.states]])
+        return np.bincount(seen, minlength=4 * self.size).reshape(-1, 4).T
 
     @cached_property
     def _triangles(self) -> tuple[np.ndarray, np.ndarray]:
@@ -99,7 +99,7 @@ class Dyads:
         return self._triangles[1] // 8
 
     def transitivity(self) -> float:
-        """The share of ordered pairs of a node's successors in which the first links to the second."""
+        """The share of ordered pairs of a node's successors that are themselves linked."""
         out = self.degrees[1] + self.degrees[3]
         closed = int(self._triangles[0] @ _TRANSITIVE)
         return closed / int(out @ (out - 1)) if closed else 0.0
@@ -123,7 +123,7 @@ class Dyads:
                 counts[TYPE_OF_KIND[kind]] += count
                 for opened in (kind & ~3, kind & ~12, kind & ~48):
                     counts[TYPE_OF_KIND[opened]] -= count
-        # A type's name counts its mutual, then its asymmetric dyads, and each is in size - 2 triples.
+        # A name counts mutual, then asymmetric dyads, and each dyad is in size - 2 triples.
         for single, digit, dyads in ((2, 0, degrees[3].sum() // 2), (1, 1, degrees[1].sum())):
             elsewhere = sum(int(name[digit]) * n for name, n in zip(TRIADS[3:], counts[3:]))
             counts[single] = int(dyads) * max(self.size - 2, 0) - elsewhere

@@ -161,7 +161,8 @@ class CompressedSums(Sums):
         if term == "product":
             few_pushes[:, kept_slots], few_pulls[:, kept_slots] = pushes[:, kept], pulls[:, kept]
             few_pulls[:, grid_slots] = grid.spread(pulls)
-        totals = Sums(law, few, few_table, threads)._total(term, few_pushes, few_pulls)[wanted]
+        stand_in = Sums(law, few, few_table, threads)
+        totals = stand_in.rows(term, np.arange(len(few)), few_pushes, few_pulls)[wanted]
         out = np.zeros((len(totals), len(sites)))
         grid.gather(totals[:, grid_slots], out)
         out[:, kept] = totals[:, kept_slots]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernels.domain import least_gap_kernel
 from ..kernels.laws import Law
-from ..kernels.sweep import all_pairs_kernel, term_size
+from ..kernels.sweep import FEW_SITES, all_pairs_kernel, each_pair_once_kernel, term_size
 from ..runtime.threads import run_blocks
 from .sites import Sites
 
@@ -53,6 +53,11 @@ class Sums:
     def at(self, table: np.ndarray) -> "Sums":
         """The same kind of sums at other coordinates."""
         return Sums(self.law, self.sites, table, self.threads)
+
+    @property
+    def small(self) -> bool:
+        """Whether `each_pair_once_kernel` does the sums. A law of dyads differs by end."""
+        return type(self) is Sums and len(self.sites.group) <= FEW_SITES and not self.law.mirror
 
     @cached_property
     def moments(self) -> np.ndarray:
@@ -100,7 +105,10 @@ class Sums:
 
     def _total(self, term: str, pushes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
         """A term's sums. Only a product reads `pushes` and `pulls`."""
-        sites, table = self.sites, self.table
-        targets = table, sites.group, sites.own, pushes
-        sources = table, sites.starts, sites.multiplicity, pulls
-        return sweep(self.law, term, self.threads, targets, sources, sites.levels)
+        sites = self.sites
+        if self.small:
+            out = np.empty((term_size(self.law, term), len(sites.group)))
+            arrays = sites.group, sites.own, pushes, sites.starts, sites.multiplicity, sites.levels
+            each_pair_once_kernel(self.law, term)(self.table, *arrays, out)
+            return out
+        return self.rows(term, np.arange(len(sites)), pushes, pulls)

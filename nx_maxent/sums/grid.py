@@ -51,8 +51,9 @@ class Grid:
         cells = boxes.cells
         steps = np.arange(-(-orders.max() // 4) * 4)
         used = (steps < orders[0, :, None])[:, :, None] & (steps < orders[1, :, None])[:, None, :]
-        self.box, *self._offsets = used.nonzero()
-        unit = np.array([POINTS[order[self.box], k] for order, k in zip(orders, self._offsets)])
+        self.box, across, along = used.nonzero()
+        self._index = self.box, slice(None), across, along
+        unit = np.array([POINTS[order[self.box], k] for order, k in zip(orders, (across, along))])
         self.points = boxes.centre[:, self.box] + boxes.radius[:, self.box] * unit
         starts = np.union1d(cells.starts, np.arange(0, cells.starts[-1], _RUN))
         self._box_of_run = cells.starts.searchsorted(starts[:-1], "right") - 1
@@ -68,12 +69,12 @@ class Grid:
         run_blocks(
             lambda a, b: spread(*self._runs, loads, out, a, b), len(out), work, self._threads
         )
-        return np.add.reduceat(out, self._first_runs)[self.box, :, *self._offsets].T
+        return np.add.reduceat(out, self._first_runs)[self._index].T
 
     def gather(self, values: np.ndarray, out: np.ndarray) -> None:
         """Interpolate `values` on the grid points into the sites' columns of `out`."""
         grids = np.zeros((len(self._first_runs), len(values), self._side, self._side))
-        grids[self.box, :, *self._offsets] = values.T
+        grids[self._index] = values.T
         grids, work = grids[self._box_of_run], self._work * len(values)
         run_blocks(
             lambda a, b: gather(*self._runs, grids, out, a, b), len(grids), work, self._threads

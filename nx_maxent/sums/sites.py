@@ -14,7 +14,6 @@ from ..kernels.laws import Law
 
 NEVER = -(2**40)
 """The level of a constraint that is zero: lower than any partner's level can make up for."""
-SIDE_SPAN = 2**44
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ class Sites:
     @property
     def block_keys(self) -> np.ndarray:
         """For each group, a number that is minus that of the groups to which its links are free."""
-        return self.levels[0] * SIDE_SPAN + self.levels[1]
+        return self.levels[0] * 16 * NEVER + self.levels[1]
 
     def subset(self, kept: np.ndarray) -> "Sites":
         """The sites at the ascending positions `kept`."""

@@ -77,6 +77,7 @@ def test_a_tiny_sum_of_large_multipliers_keeps_its_digits(law):
 @pytest.mark.parametrize("values", [5, 100_000])
 def test_distinct_columns(values):
     table = np.random.default_rng(0).integers(values, size=(2, 20_000)).astype(float)
-    firsts, numbers = distinct_columns(table)
+    firsts, sizes, numbers = distinct_columns(table)
+    assert np.array_equal(sizes, np.bincount(numbers))
     assert np.array_equal(table[:, firsts][:, numbers], table)
     assert len(firsts) == np.unique(table, axis=1).shape[1]

@@ -112,7 +112,6 @@ def test_oversized_requests_are_refused_before_allocating(monkeypatch):
 
 FIT = """
 import numpy as np, nx_maxent as nxm
-from nx_maxent.kernels import laws, sweep
 from numba.core import event
 with event.install_recorder("numba:compile") as recorder:
     try:
