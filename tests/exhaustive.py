@@ -1,6 +1,6 @@
-"""Fit every small graph, and many random weighted ones, and check each fit by dense sums.
+"""Fit every small graph, many random ones and the real networks, and check each by dense sums.
 
-Run it from the project's root with ``python -m tests.exhaustive``. It takes a few minutes.
+Run it from the project's root with ``python -m tests.exhaustive``. It takes about half an hour.
 """
 
 import itertools
@@ -12,6 +12,7 @@ import numpy as np
 
 import nx_maxent as nxm
 
+from .cases import INDEX, real_network
 from .reference import constraint_error, fit_matrix, random_matrix, variants
 
 
@@ -39,6 +40,11 @@ def weighted(count, layouts=("undirected", "directed"), whole=True, seed=0):
         yield layout, matrix, "integer" if whole else "real"
 
 
+def real_networks():
+    for name, entry in INDEX.items():
+        yield entry["kind"], real_network(name), entry["weights"]
+
+
 def failures(cases, tally):
     for number, (layout, matrix, weights) in enumerate(cases):
         tally["graphs"] += 1
@@ -61,6 +67,7 @@ if __name__ == "__main__":
         "random one-mode graphs, whole weights": weighted(5000),
         "random one-mode graphs, real weights": weighted(2000, whole=False, seed=1),
         "random bipartite graphs, whole weights": weighted(2000, ("bipartite",), seed=2),
+        "real networks": real_networks(),
     }.items():
         tally = Counter()
         for failure in failures(cases, tally):

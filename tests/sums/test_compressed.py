@@ -7,7 +7,7 @@ from nx_maxent.sums import compressed
 from nx_maxent.sums.exact import Sums
 
 from ..cases import CASES
-from ..reference import fit_matrix
+from ..reference import fit_matrix, relative_error
 
 COMPRESSIBLE = [case for case in CASES if case.weighted or case.name == "dcgm"]
 
@@ -53,7 +53,7 @@ def test_a_poor_approximation_is_reported_and_not_accepted(monkeypatch):
         nxm.fit_uecm(heavy_tailed("undirected"))
     model = caught.value.model
     sums = model._solution.sums
-    true = abs(Sums(sums.law, sums.sites, sums.table).moments[:2] / sums.moments[:2] - 1).max()
+    true = relative_error(sums.moments[:2], Sums(sums.law, sums.sites, sums.table).moments[:2])
     assert 1e-8 < true / 5 < model.report.approximation_error <= model.report.error
 
 
