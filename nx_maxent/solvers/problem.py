@@ -13,6 +13,7 @@ from ..sums.exact import Sums
 
 _LONGEST_STEP = 3.0  # in a multiplier that sits in an exponent
 _NEAR = 0.1  # the relative error within which Newton steps need no damping
+_SLIDE = 3.0  # how far a negative b and its partners may slide together, in multiples of that b
 _NO_DAMPING = np.empty(0)
 _LEAST_ROOM = 0.05  # the share of its distance to the domain's edge that a site must keep
 _LEAST_COORDINATE = 1e-140  # beyond these, products of coordinates leave the range of a float
@@ -162,12 +163,18 @@ class Point:
         A mean weight goes as 1/(b + b'), so there a plain Newton step would cross the domain's
         edge, and the other sites would answer that impossible move. This term keeps the step
         about right for a single pair, and it vanishes near the solution.
+
+        A giant's b can be negative, and must then fall by many times its room while its partners'
+        rise. Damping by the room alone would make that slide take hundreds of steps.
         """
-        if self._sums.law.weight is None or self.error < _NEAR:
+        law = self._sums.law
+        if law.weight is None or self.error < _NEAR:
             return _NO_DAMPING
         size, damping = self._shape[1], np.zeros(len(self.gradient))
         shortfall = self.gradient[-size:] - _NEAR / self._units[-size:]
-        damping[-size:] = np.maximum(shortfall, 0.0) / (0.8 * self._room)
+        b = weight_multipliers(law, self._sums.table)
+        depth = np.maximum(-b, b - self._room).clip(0)  # of its own b, or its closest partner's
+        damping[-size:] = shortfall.clip(0) / (0.8 * self._room + _SLIDE * depth)
         return damping
 
     def _inverse_blocks(self, damping: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import nx_maxent as nxm
 
@@ -108,6 +109,19 @@ def test_a_missed_tolerance_raises_with_the_best_iterate(case):
     report = caught.value.model.report
     assert not report.converged and f"{report.error:.2e}" in str(caught.value)
     assert "NOT converged" in repr(caught.value.model)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("model", ["uecm", "decm", "crem"])
+def test_a_giant_with_a_negative_multiplier_needs_few_steps(model, seed):
+    rng, size = np.random.default_rng(seed), 1000
+    fitness = np.append(size, rng.pareto(1.5, size)[1:] + 1)
+    ends = rng.choice(size, (2, 4 * size), p=fitness / fitness.sum())
+    ends = ends[:, ends[0] != ends[1]]
+    weights = 1e4 * np.sqrt(fitness[ends].prod(axis=0)) * rng.lognormal(0, 1, ends.shape[1])
+    matrix = sp.csr_array((np.ceil(weights), ends), shape=(size, size))
+    fitted = nxm.fit(matrix if model == "decm" else matrix + matrix.T, model, max_iter=40)
+    assert fitted.report.error <= 1e-10
 
 
 def test_a_tolerance_beyond_float64_names_one_that_works():
