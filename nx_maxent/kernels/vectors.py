@@ -31,6 +31,18 @@ def within(table: np.ndarray, low: float, high: float) -> bool:
 
 
 @kernel
+def add_to_two_floats(pairs: np.ndarray, change: np.ndarray, out: np.ndarray) -> None:
+    """Add `change` to numbers held as a high and a low row. It may be the high row of `out`."""
+    for i in range(len(change)):
+        high = pairs[0, i]
+        total = high + change[i]  # Knuth's two-sum, which keeps what this addition rounds away
+        taken = total - high
+        low = pairs[1, i] + ((high - (total - taken)) + (change[i] - taken))
+        out[0, i] = total + low
+        out[1, i] = low - (out[0, i] - total)
+
+
+@kernel
 def compare(
     totals: np.ndarray,
     counts: np.ndarray,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..kernels.laws import Law
+from ..kernels.vectors import add_to_two_floats
 
 
 def coordinates(law: Law, x: np.ndarray, b: np.ndarray | None) -> np.ndarray:
@@ -30,13 +31,12 @@ def advance(law: Law, table: np.ndarray, step: np.ndarray) -> np.ndarray:
     if law.weight is None:
         return table / np.exp(step)
     moved = np.empty_like(table)
-    moved[0] = table[0] / np.exp(step[0]) if law.link_channels else table[0]
-    high, change = table[1], table[1] * np.expm1(-step[-1]) if law.discrete else step[-1]
-    total = high + change  # Knuth's two-sum, which keeps what this addition rounds away
-    taken = total - high
-    low = table[2] + ((high - (total - taken)) + (change - taken))
-    moved[1] = total + low
-    moved[2] = low - (moved[1] - total)
+    np.divide(table[0], np.exp(step[0], out=moved[0]) if law.link_channels else 1, out=moved[0])
+    change = step[-1]
+    if law.discrete:
+        change = np.expm1(np.negative(change, out=moved[1]), out=moved[1])
+        change *= table[1]
+    add_to_two_floats(table[1:], change, moved[1:])
     return moved
 
 
