@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InvalidInputError
 from ..graphs.network import Edges, Network, NodeSet
-from ..graphs.rows import compress_rows
 from ..kernels.laws import Law
+from ..kernels.rows import compress_rows
 from ..models.catalogue import STRENGTH
 from ..models.constraints import by_name, end_totals
 from ..models.ensemble import Ensemble

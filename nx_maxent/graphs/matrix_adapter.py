@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InvalidInputError
+from ..kernels.rows import compress_rows
 from .adapter import Adapter, GraphData, LayerMarks
-from .rows import compress_rows
 
 
 class MatrixAdapter(Adapter):

@@ -11,8 +11,8 @@ from math import comb
 import numpy as np
 
 from ..graphs.network import Edges
-from ..graphs.rows import compress_rows
 from ..kernels.neighbours import find_triangles
+from ..kernels.rows import compress_rows
 from ..runtime.threads import run_blocks
 
 # The arcs of one triple of each of Holland and Leinhardt's types.
