@@ -1,9 +1,11 @@
 """How kernels are compiled and cached: the one place that sets numba's flags."""
 
+import gc
 import hashlib
 import pickle
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,8 @@ from numba.extending import register_jitable
 # Reassociation is off, since it would undo the two-float arithmetic. Sums opt in to it, and so
 # to vector code, through `intrinsics.add` and `intrinsics.accumulate`.
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+_FEW_ENTRIES = 32  # Python takes milliseconds over these, and compiling takes a second
 
 # numba watches only a kernel's own file, but a kernel inlines laws from the others.
 _SOURCE_DIGEST = hashlib.sha256(
@@ -72,6 +76,18 @@ def _named(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
     return function
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """numba makes so many objects that collecting garbage would take a tenth of its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
 def kernel(function: Callable[..., Any], variant: str = "") -> Callable[..., Any]:
     """Compile `function` on its first call, release the GIL in it, and cache it on disk.
 
@@ -79,11 +95,31 @@ def kernel(function: Callable[..., Any], variant: str = "") -> Callable[..., Any
     """
     flags: dict[str, Any] = _FLAGS | {"nogil": True, "no_cfunc_wrapper": True}
     compiled: Any = njit(**flags)(_named(function, variant))
+    compiled.compile = _collector_paused()(compiled.compile)
     with suppress(RuntimeError, OSError):  # nowhere to write: compile in every process
         compiled._cache = _Cache(function)
     return compiled
 
 
+def setup_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that runs once a fit, and so as plain Python when its first argument is short."""
+    compiled = kernel(function)
+
+    @wraps(function)
+    def run(*arrays: Any) -> Any:
+        return (function if len(arrays[0]) <= _FEW_ENTRIES else compiled)(*arrays)
+
+    return run
+
+
 def formula(function: Callable[..., Any], variant: str = "") -> Callable[..., Any]:
     """Let kernels inline `function`, which stays plain Python for numpy arrays."""
     return register_jitable(forceinline=True, **_FLAGS)(_named(function, variant))
+
+
+def pasted(function: Any) -> Callable[..., Any]:
+    """`function`, or a kernel's source, to be compiled as part of the kernel that calls it.
+
+    A call to a kernel or formula has its code optimised twice, which for long ones takes seconds.
+    """
+    return njit(inline="always")(getattr(function, "py_func", function))

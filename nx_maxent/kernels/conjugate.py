@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import formula, kernel
+from .compiler import kernel, pasted
 from .intrinsics import add
 from .laws import Formula, Law
 from .sweep import each_pair_once_kernel
@@ -54,7 +54,7 @@ def _advance(
     return remaining, largest
 
 
-def conjugate_loop(multiply: Formula) -> Formula:
+def conjugate_loop(multiply: Formula, advance: Formula = _advance) -> Formula:
     """The solver whose ``multiply(state, arguments)`` sets the image of the direction.
 
     The rows of `state` are the solution, the residual, the direction and its image; all but the
@@ -69,13 +69,14 @@ def conjugate_loop(multiply: Formula) -> Formula:
         wanted: float,
         arguments: Any,
     ) -> None:
-        energy, residual = _advance(state, blocks, units, damping, 0.0)
-        spent = _SPENT * energy
-        for _ in range(50 + 2 * len(units)):
-            multiply(state, arguments)
-            energy, residual = _advance(state, blocks, units, damping, energy)
-            if residual <= wanted or not energy > spent:
+        energy = spent = 0.0
+        for step in range(50 + 2 * len(units)):
+            energy, residual = advance(state, blocks, units, damping, energy)
+            if step == 0:
+                spent = _SPENT * energy
+            elif residual <= wanted or not energy > spent:
                 break
+            multiply(state, arguments)
 
     return conjugate_gradients
 
@@ -83,7 +84,7 @@ def conjugate_loop(multiply: Formula) -> Formula:
 @cache
 def compiled_loop(law: Law) -> Formula:
     """`conjugate_loop` on few sites; its arguments are the sites' arrays, then scratch space."""
-    each_pair_once, width = each_pair_once_kernel(law, "product"), law.width
+    each_pair_once, width = pasted(each_pair_once_kernel(law, "product")), law.width
 
     def multiply(state: np.ndarray, arguments: Any) -> None:
         table, groups, own, starts, counts, levels, scratch = arguments
@@ -96,4 +97,4 @@ def compiled_loop(law: Law) -> Formula:
             for site in range(size):
                 state[3, np.uint64(channel * size + site)] = out[channel, site] * counts[site]
 
-    return kernel(conjugate_loop(formula(multiply, law.name)), law.name)
+    return kernel(conjugate_loop(pasted(multiply), pasted(_advance)), law.name)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .compiler import formula, kernel
-from .intrinsics import column
+from .compiler import formula, setup_kernel
 from .laws import pair_gate
 
 
@@ -17,7 +16,12 @@ def _count_up_to(ascending: np.ndarray, size: int, value: float) -> int:
     return low
 
 
-@kernel
+@formula
+def _gate(levels: np.ndarray, one: int, other: int) -> tuple[float, float, float]:
+    return pair_gate(levels[:, one], levels[:, other])
+
+
+@setup_kernel
 def fulkerson_slack(
     degree: np.ndarray,
     counts: np.ndarray,
@@ -64,7 +68,7 @@ def fulkerson_slack(
     return doubtful
 
 
-@kernel
+@setup_kernel
 def guess_fitness(
     degree: np.ndarray,
     counts: np.ndarray,
@@ -83,16 +87,16 @@ def guess_fitness(
         for site in range(starts[group], starts[group + 1]):
             totals[0, group] += counts[site]
     for group in range(groups):
-        mine, free, certain = column(levels, group, 3), 0.0, 0.0
+        free = certain = 0.0
         for other in range(groups):
-            gate = pair_gate(mine, column(levels, other, 3))
+            gate = _gate(levels, group, other)
             free += gate[0] * gate[1] * totals[0, other]
             certain += gate[0] * (1 - gate[1]) * totals[0, other]
         for site in range(starts[group], starts[group + 1]):
             partners, linked = free, degree[site] - certain
             if own[site] >= 0:
                 other = _count_up_to(starts, groups, own[site]) - 1
-                gate = pair_gate(mine, column(levels, other, 3))
+                gate = _gate(levels, group, other)
                 partners, linked = free - gate[0] * gate[1], linked + gate[0] * (1 - gate[1])
             out[site] = 0.0
             if linked > 0 and partners > 0:
@@ -102,7 +106,7 @@ def guess_fitness(
     for group in range(groups):
         linked = unlinked = 0.0
         for other in range(groups):
-            gate = pair_gate(column(levels, group, 3), column(levels, other, 3))
+            gate = _gate(levels, group, other)
             linked += gate[0] * gate[1] * totals[1, other]
             unlinked += gate[0] * gate[1] * totals[2, other]
         for site in range(starts[group], starts[group + 1]):

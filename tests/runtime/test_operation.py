@@ -1,5 +1,6 @@
 """Threads, forks, interrupts, limits and the kernel cache."""
 
+import gc
 import os
 import random
 import shutil
@@ -13,11 +14,31 @@ import pytest
 import scipy.sparse as sp
 
 import nx_maxent as nxm
+from nx_maxent.kernels import compiler
 from nx_maxent.runtime import limits
 
-from ..cases import CASES, ROOT, run_python
+from ..cases import CASES, ROOT, assert_same_model, every_model, run_python
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
+
+
+@every_model
+@pytest.mark.parametrize("density", [0.2, 0.85])
+def test_set_up_kernels_agree_compiled_and_not(case, density, monkeypatch):
+    graph = case.graph(density=density)
+    interpreted = case.fit(graph)
+    monkeypatch.setattr(compiler, "_FEW_ENTRIES", 0)
+    assert_same_model(interpreted, case.fit(graph))
+
+
+@pytest.mark.parametrize("running", [False, True])
+def test_compiling_leaves_the_garbage_collector_as_it_was(running):
+    (gc.enable if running else gc.disable)()
+    try:
+        assert compiler.kernel(lambda x: x + 1)(1) == 2
+        assert gc.isenabled() == running
+    finally:
+        gc.enable()
 
 
 def test_calls_from_several_threads():
