@@ -136,6 +136,6 @@ class BackendInterface:
 
     @staticmethod
     def rich_club_coefficient(
-        G: Any, normalized: bool = True, Q: float = 100, seed: Any = None
+        G: Any, normalized: bool = True, Q: float = 100, seed: Any = None, *, n_samples: int = 1
     ) -> dict[int, float]:
         return _measure("rich_club", G)

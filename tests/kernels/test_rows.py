@@ -15,7 +15,7 @@ def test_compressed_rows_equal_scipys(shape, symmetric, weighted, count):
     pairs = np.argwhere(np.tri(*shape, -1) if symmetric else np.ones(shape))
     ends, values = rng.permutation(pairs)[:count].T, rng.random(count)
     wanted = sp.csr_array((values, ends), shape=shape)
-    wanted = sp.csr_array(wanted + wanted.T) if symmetric else wanted
+    wanted = (sp.csr_array(wanted + wanted.T) if symmetric else wanted).sorted_indices()
     indptr, indices, data = compress_rows(*ends, values if weighted else None, shape, symmetric)
     assert np.array_equal(indptr, wanted.indptr) and np.array_equal(indices, wanted.indices)
     assert np.array_equal(data, wanted.data) if weighted else data is None
