@@ -31,7 +31,8 @@ class Figures(NamedTuple):
 def _measure(name: str, path: Path) -> Figures:
     nxm.fit(heavy_tailed(_KINDS[name], 8000).matrix, name).sample()  # compile or load the kernels
     matrix = sp.load_npz(path)
-    seconds, model = best_time(lambda: nxm.fit(matrix, name), 5.0)
+    seconds = best_time(lambda: nxm.fit(matrix, name).report, 5.0)[0]
+    again, model = best_time(lambda: nxm.fit(matrix, name), 0)  # so that every size runs twice
     peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**20
     sums = model._solution.sums
     exact, size = Sums(sums.law, sums.sites, sums.table, sums.threads), len(sums.sites)
@@ -39,7 +40,7 @@ def _measure(name: str, path: Path) -> Figures:
     exact_pass = best_time(lambda: exact.rows("moments", block, sums.table, sums.table))[0]
     edges = model.sample()[0].nnz / (2 if _KINDS[name] == "undirected" else 1)
     return Figures(
-        seconds,
+        min(seconds, again),
         peak,
         round(model.report.reduction * matrix.shape[0]),
         model.report.error,

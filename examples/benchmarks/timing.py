@@ -45,11 +45,9 @@ def capped(seconds: float) -> Iterator[None]:
 
 def duration(seconds: float) -> str:
     """Three significant digits, with a unit."""
-    return (
-        f"{seconds * 1e3:.3g} ms"
-        if seconds < 0.9995
-        else f"{seconds:,.{3 if seconds < 999 else 6}g} s"
-    )
+    if seconds >= 999:
+        return f"{seconds:,.0f} s"
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
 def ratio(theirs: float, ours: float) -> str:

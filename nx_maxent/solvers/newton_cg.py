@@ -22,9 +22,9 @@ _python_loop = conjugate_loop(_multiply)
 
 
 def _newton_step(point: Point, tol: float) -> np.ndarray:
-    """A step after which the linearised error is small enough to keep convergence superlinear."""
+    """A step after which the linearised error is small enough to keep convergence quadratic."""
     error, sums, damping = point.error, point._sums, point._damping()
-    wanted = max(min(error, 1.0) * min(0.1, error**0.5), tol / 4)
+    wanted = max(min(error, 1.0) * min(0.1, error), tol / 4)
     state = np.zeros((4, len(point.gradient)))
     np.negative(point.gradient, out=state[1])
     system = state, point._inverse_blocks(damping), point._units, damping, wanted
