@@ -48,7 +48,7 @@ def against_peers(networks: list[Network], models: list[str], cap: float) -> Non
                 network.name,
                 model,
                 *ours,
-                duration(peer.seconds),
+                duration(peer.seconds) if peer.seconds else "none",
                 f"{peer.error:.0e}",
                 peer.label,
                 gain,

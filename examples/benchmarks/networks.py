@@ -75,6 +75,6 @@ def generated() -> list[Network]:
         network.matrix.data[:] = np.ceil(network.matrix.data / 2e4)
     return [
         *small,
-        heavy_tailed("bipartite", 400, "none", degree=30),
+        heavy_tailed("bipartite", 400, "none", degree=10),
         heavy_tailed("undirected", 10_000, "none"),
     ]

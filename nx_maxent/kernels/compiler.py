@@ -6,6 +6,7 @@ import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import wraps
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from numba.extending import register_jitable
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 _FEW_ENTRIES = 32  # Python takes milliseconds over these, and compiling takes a second
+_PLAIN_CALLS = 20
 
 # numba watches only a kernel's own file, but a kernel inlines laws from the others.
 _SOURCE_DIGEST = hashlib.sha256(
@@ -88,12 +90,12 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def kernel(function: Callable[..., Any], variant: str = "") -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], variant: str = "", **flags: Any) -> Callable[..., Any]:
     """Compile `function` on its first call, release the GIL in it, and cache it on disk.
 
     A closure needs a `variant` that tells it from its siblings.
     """
-    flags: dict[str, Any] = _FLAGS | {"nogil": True, "no_cfunc_wrapper": True}
+    flags = _FLAGS | {"nogil": True, "no_cfunc_wrapper": True} | flags
     compiled: Any = njit(**flags)(_named(function, variant))
     compiled.compile = _collector_paused()(compiled.compile)
     with suppress(RuntimeError, OSError):  # nowhere to write: compile in every process
@@ -102,12 +104,17 @@ def kernel(function: Callable[..., Any], variant: str = "") -> Callable[..., Any
 
 
 def setup_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A kernel that runs once a fit, and so as plain Python when its first argument is short."""
-    compiled = kernel(function)
+    """A kernel that runs once a fit, and that a few tiny fits are not worth compiling.
+
+    Its first calls run as plain Python if their first argument is short. It is compiled without
+    fused operations, so that both ways give the same bits.
+    """
+    compiled, calls = kernel(function, fastmath=False), count()
 
     @wraps(function)
     def run(*arrays: Any) -> Any:
-        return (function if len(arrays[0]) <= _FEW_ENTRIES else compiled)(*arrays)
+        plain = len(arrays[0]) <= _FEW_ENTRIES and next(calls) < _PLAIN_CALLS
+        return (function if plain else compiled)(*arrays)
 
     return run
 

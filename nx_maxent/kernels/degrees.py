@@ -110,4 +110,4 @@ def guess_fitness(
             linked += gate[0] * gate[1] * totals[1, other]
             unlinked += gate[0] * gate[1] * totals[2, other]
         for site in range(starts[group], starts[group + 1]):
-            out[site] = out[site] * (unlinked / linked) ** 0.5 if out[site] * linked > 0 else 1.0
+            out[site] = out[site] * np.sqrt(unlinked / linked) if out[site] * linked > 0 else 1.0

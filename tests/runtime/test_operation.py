@@ -17,7 +17,7 @@ import nx_maxent as nxm
 from nx_maxent.kernels import compiler
 from nx_maxent.runtime import limits
 
-from ..cases import CASES, ROOT, assert_same_model, every_model, run_python
+from ..cases import CASES, ROOT, every_model, run_python
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 
@@ -26,9 +26,10 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signa
 @pytest.mark.parametrize("density", [0.2, 0.85])
 def test_set_up_kernels_agree_compiled_and_not(case, density, monkeypatch):
     graph = case.graph(density=density)
-    interpreted = case.fit(graph)
-    monkeypatch.setattr(compiler, "_FEW_ENTRIES", 0)
-    assert_same_model(interpreted, case.fit(graph))
+    monkeypatch.setattr(compiler, "_PLAIN_CALLS", np.inf)
+    interpreted = case.fit(graph).probability_matrix()
+    monkeypatch.setattr(compiler, "_PLAIN_CALLS", 0)
+    assert np.array_equal(interpreted, case.fit(graph).probability_matrix())
 
 
 @pytest.mark.parametrize("running", [False, True])
